@@ -1,0 +1,18 @@
+// Lets `npm start` and `npm test` work in a fresh clone: installs unless every package of the lock file is
+// there in its version, and builds either way.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+
+const packagesIn = (path) => (existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')).packages : {});
+
+const installed = packagesIn('node_modules/.package-lock.json');
+const complete = Object.entries(packagesIn('package-lock.json')).every(
+  ([path, { version, optional }]) => path === '' || optional || installed[path]?.version === version,
+);
+
+if (complete) {
+  await import('./build.js');
+} else {
+  // `npm ci` runs the `prepare` script, which builds.
+  process.exitCode = spawnSync('npm ci --include=dev', { stdio: 'inherit', shell: true }).status ?? 1;
+}
