@@ -1,0 +1,68 @@
+export type RefusalKind =
+  | 'invalid'
+  | 'unprocessable'
+  | 'unauthenticated'
+  | 'payment_required'
+  | 'forbidden'
+  | 'not_found'
+  | 'method_not_allowed'
+  | 'conflict'
+  | 'too_large'
+  | 'unsupported_type'
+  | 'rate_limited'
+  | 'upstream_failed'
+  | 'unavailable'
+  | 'upstream_timeout';
+
+export interface RefusalOptions {
+  readonly retryAfterSeconds?: number;
+  /** Facts for a program to act on, such as the field at fault. They are shown to the caller. */
+  readonly details?: Readonly<Record<string, string | number>>;
+  readonly headers?: Readonly<Record<string, string>>;
+  /** Logged, never shown. */
+  readonly cause?: unknown;
+}
+
+/** An expected "no". Its code is stable and its message is safe to show to the caller. */
+export class Refusal extends Error {
+  constructor(
+    readonly kind: RefusalKind,
+    readonly code: string,
+    message: string,
+    readonly options: RefusalOptions = {},
+  ) {
+    super(message, options.cause === undefined ? undefined : { cause: options.cause });
+  }
+}
+
+/** A store did not answer. After a write, this means that the outcome is unknown. */
+export class StoreUnavailable extends Refusal {
+  constructor(
+    readonly store: string,
+    cause?: unknown,
+  ) {
+    super('unavailable', 'store_unavailable', `The ${store} is unavailable; try again`, {
+      retryAfterSeconds: 1,
+      cause,
+    });
+  }
+}
+
+/** Something that the operator must put right. The command line prints the message alone. */
+export class SetupError extends Error {}
+
+export function notFound(what: string): Refusal {
+  return new Refusal('not_found', 'not_found', `${what} not found`);
+}
+
+export function unauthenticated(message = 'The credential is not valid'): Refusal {
+  return new Refusal('unauthenticated', 'unauthorized', message);
+}
+
+export function overloaded(what: string): Refusal {
+  return new Refusal('unavailable', 'overloaded', `${what}; try again`, { retryAfterSeconds: 1 });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

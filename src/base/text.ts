@@ -1,0 +1,30 @@
+/** The encoding that a file's first bytes show: a byte-order mark, or the zero byte of ASCII in UTF-16. */
+function decoderFor(start: Uint8Array): InstanceType<typeof TextDecoder> {
+  const [first, second] = start;
+  let encoding = 'utf-8';
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) encoding = 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) encoding = 'utf-16be';
+  return new TextDecoder(encoding, { fatal: true });
+}
+
+/** Decodes UTF-8 or UTF-16, dropping a byte-order mark. Throws on bytes that are neither. */
+export function decodeText(bytes: Uint8Array): string {
+  return decoderFor(bytes).decode(bytes);
+}
+
+/** `decodeText` for a stream. */
+export async function* decodeChunks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
+  let start = new Uint8Array(0);
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  for await (const chunk of chunks) {
+    if (decoder) {
+      yield decoder.decode(chunk, { stream: true });
+      continue;
+    }
+    start = Uint8Array.from([...start, ...chunk]);
+    if (start.length < 2) continue;
+    decoder = decoderFor(start);
+    yield decoder.decode(start, { stream: true });
+  }
+  yield decoder ? decoder.decode() : decodeText(start);
+}

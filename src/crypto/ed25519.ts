@@ -1,0 +1,33 @@
+import sodium from 'sodium-native';
+
+export const SEED_BYTES = 32;
+
+export interface KeyPair {
+  readonly publicKey: Buffer;
+  sign(message: Buffer): Buffer;
+}
+
+export interface PublicJwk {
+  readonly kty: 'OKP';
+  readonly crv: 'Ed25519';
+  readonly x: string;
+}
+
+/** Signs with libsodium: a signature is the largest single cost of issuing a token, and WebCrypto's costs several. */
+export function keyPairFrom(seed: Buffer): KeyPair {
+  const publicKey = Buffer.alloc(sodium.crypto_sign_PUBLICKEYBYTES);
+  const secretKey = Buffer.alloc(sodium.crypto_sign_SECRETKEYBYTES);
+  sodium.crypto_sign_seed_keypair(publicKey, secretKey, seed);
+  return {
+    publicKey,
+    sign(message) {
+      const signature = Buffer.allocUnsafe(sodium.crypto_sign_BYTES);
+      sodium.crypto_sign_detached(signature, message, secretKey);
+      return signature;
+    },
+  };
+}
+
+export function publicJwk(x: string): PublicJwk {
+  return { kty: 'OKP', crv: 'Ed25519', x };
+}

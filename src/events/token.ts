@@ -1,0 +1,46 @@
+import { z } from 'zod';
+import { defineEvent } from './core/define.js';
+
+/** The public part of what a token was asked for with. Its `intent` is personal. */
+export const askedFor = {
+  agent_id: z.string(),
+  scope: z.array(z.string()),
+  ttl: z.int(),
+  target_service: z.string().optional(),
+};
+
+export const TokenIssued = defineEvent({
+  type: 'TokenIssued',
+  name: 'token.issued',
+  description: 'A token was issued to an agent.',
+  plain: {
+    token_id: z.string(),
+    ...askedFor,
+    expires_at: z.iso.datetime(),
+    approval_id: z.string().optional(),
+    approved_by: z.string().optional(),
+  },
+  personal: { intent: z.string().optional() },
+});
+
+export const TokenDenied = defineEvent({
+  type: 'TokenDenied',
+  name: 'token.denied',
+  description: 'A token was refused. `reason` is the code of the error that the caller got.',
+  plain: {
+    ...askedFor,
+    reason: z.string(),
+    policy_id: z.string().optional(),
+    denied_scope: z.string().optional(),
+    approval_id: z.string().optional(),
+  },
+  personal: { intent: z.string().optional() },
+});
+
+export const TokenRevoked = defineEvent({
+  type: 'TokenRevoked',
+  name: 'token.revoked',
+  description: 'A token was revoked.',
+  plain: { token_id: z.string(), agent_id: z.string() },
+  personal: { reason: z.string().optional() },
+});

@@ -1,0 +1,65 @@
+import { JSONParser, TokenType } from '@streamparser/json';
+import { messageOf } from '../base/errors.js';
+import { MAX_JSON_DEPTH } from '../base/json.js';
+import { decodeChunks } from '../base/text.js';
+import { Altered, Unreadable } from './checkpoint.js';
+import { EXPORT_FORMAT } from './entry.js';
+
+/** Far above any entry that the server writes. It keeps memory flat whatever the file holds. */
+const MAX_ENTRY_CHARS = 32 * 1024 * 1024;
+
+/** Watches tokens for what would let two readers see different values in one file. */
+function keyWatcher(place: () => string): (token: { token: TokenType; value: unknown }) => void {
+  const open: Set<unknown>[] = [];
+  let previous: unknown;
+  return ({ token, value }) => {
+    if (token === TokenType.LEFT_BRACE || token === TokenType.LEFT_BRACKET) open.push(new Set());
+    if (token === TokenType.RIGHT_BRACE || token === TokenType.RIGHT_BRACKET) open.pop();
+    if (open.length > 2 * MAX_JSON_DEPTH) throw new Unreadable(`the export is nested too deep at ${place()}`);
+    if (token === TokenType.COLON) {
+      const keys = open.at(-1);
+      if (previous === '__proto__' || keys?.has(previous)) {
+        throw new Altered(`${place()} has a repeated or reserved key`);
+      }
+      keys?.add(previous);
+    }
+    previous = value;
+  };
+}
+
+/** Streams a JSON export, handing over one entry at a time. Resolves to the export's checkpoint note. */
+export async function readExport(
+  bytes: AsyncIterable<Uint8Array>,
+  onEntry: (entry: unknown) => void,
+): Promise<string> {
+  const parser = new JSONParser({ paths: ['$.entries.*', '$.checkpoint', '$.format'], keepStack: false });
+  let note: unknown;
+  let entries = 0;
+  let charsInEntry = 0;
+  parser.onToken = keyWatcher(() => `entry ${entries + 1}`);
+  parser.onValue = ({ key, value, stack }) => {
+    charsInEntry = 0;
+    if (stack.length > 1) {
+      entries += 1;
+      onEntry(value);
+    } else if (key === 'checkpoint') {
+      note = value;
+    } else if (value !== EXPORT_FORMAT) {
+      throw new Unreadable(`the export's format is not ${EXPORT_FORMAT}; a newer Keyledger may read it`);
+    }
+  };
+  try {
+    for await (const text of decodeChunks(bytes)) {
+      charsInEntry += text.length;
+      parser.write(text);
+      if (charsInEntry > MAX_ENTRY_CHARS) throw new Unreadable(`entry ${entries + 1} is too large`);
+    }
+    if (!parser.isEnded) throw new Error('it ends early');
+  } catch (error) {
+    if (error instanceof Altered || error instanceof Unreadable) throw error;
+    throw new Unreadable(`the file is not a JSON export (after ${entries} entries): ${messageOf(error)}`);
+  }
+  if (typeof note !== 'string')
+    throw new Unreadable('the file is not an audit export: it has no "checkpoint"');
+  return note;
+}

@@ -1,0 +1,75 @@
+import { readFileSync } from 'node:fs';
+import { parseDocument } from 'yaml';
+import { discover } from '../base/discover.js';
+import { messageOf, SetupError } from '../base/errors.js';
+import { findJsonFault, isRecord } from '../base/json.js';
+import { decodeText } from '../base/text.js';
+import { type RawSettings, Section } from './section.js';
+
+const CONFIG = 'KEYLEDGER_CONFIG';
+
+function readText(variable: string, path: string): string {
+  try {
+    return decodeText(readFileSync(path));
+  } catch (error) {
+    throw new SetupError(`${variable}: cannot read ${path} as UTF-8 or UTF-16 text: ${messageOf(error)}`);
+  }
+}
+
+/** YAML, of which JSON is a part. Errors give a line but never quote it, since it may hold a secret. */
+function readConfig(path: string): Record<string, unknown> {
+  const text = readText(CONFIG, path).replace(/\r\n?/g, '\n');
+  const document = parseDocument(text, { prettyErrors: false });
+  const [error] = document.errors;
+  if (error) {
+    throw new SetupError(
+      `${CONFIG}: ${path}, line ${text.slice(0, error.pos[0]).split('\n').length}: ${error.message}`,
+    );
+  }
+  const content: unknown = document.toJS() ?? {};
+  if (!isRecord(content)) throw new SetupError(`${CONFIG}: ${path} must hold a mapping of settings`);
+  const fault = findJsonFault(content);
+  if (fault) throw new SetupError(`${CONFIG}: ${fault.field}: ${fault.problem}`);
+  return content;
+}
+
+function readEnv(given: NodeJS.ProcessEnv, secrets: readonly string[]): Record<string, string> {
+  const env: Record<string, string> = {};
+  // Compose files and shells pass an unset variable as an empty one.
+  for (const [name, value] of Object.entries(given)) if (value) env[name] = value;
+  for (const name of secrets) {
+    const path = env[`${name}_FILE`];
+    if (!path) continue;
+    if (env[name]) throw new SetupError(`${name}: set either it or ${name}_FILE, not both`);
+    env[name] = readText(`${name}_FILE`, path).trim();
+    delete env[`${name}_FILE`];
+  }
+  return env;
+}
+
+export function loadSections(): Promise<Section[]> {
+  return discover(new URL('./sections/', import.meta.url), (value) => value instanceof Section);
+}
+
+/** Reads and checks every setting. One that is wrong or unknown throws a `SetupError` that names it. */
+export async function loadSettings(given: NodeJS.ProcessEnv): Promise<RawSettings> {
+  const sections = await loadSections();
+  const env = readEnv(
+    given,
+    sections.flatMap(({ spec }) => spec.secrets ?? []),
+  );
+  const file = env[CONFIG] ? readConfig(env[CONFIG]) : {};
+
+  const variables = new Set([CONFIG, ...sections.flatMap(({ spec }) => Object.keys(spec.env ?? {}))]);
+  const strayVariable = Object.keys(env).find(
+    (name) => name.startsWith('KEYLEDGER_') && !variables.has(name),
+  );
+  if (strayVariable) throw new SetupError(`${strayVariable}: is not a known setting`);
+  const keys = new Set(sections.flatMap(({ spec }) => Object.keys(spec.file ?? {})));
+  const strayKey = Object.keys(file).find((key) => !keys.has(key));
+  if (strayKey) throw new SetupError(`${CONFIG}: ${strayKey}: is not a known setting`);
+
+  const raw = { env, file };
+  for (const section of sections) section.of(raw);
+  return raw;
+}

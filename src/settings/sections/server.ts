@@ -1,0 +1,40 @@
+import { z } from 'zod';
+import { checked, defineSection } from '../section.js';
+import { cidrList, httpUrl, wholeNumber } from '../values.js';
+
+const limitsByName = z.object({
+  rateLimits: z.record(
+    z.string(),
+    z.union([z.literal(false), z.strictObject({ limit: z.int().min(1), windowSeconds: z.int().min(1) })], {
+      error: 'must be false, or have the whole numbers limit and windowSeconds',
+    }),
+  ),
+});
+
+export const serverSettings = defineSection(
+  {
+    env: {
+      KEYLEDGER_HOST: z.string().default('127.0.0.1'),
+      KEYLEDGER_PORT: wholeNumber(0, 65_535).default(8080),
+      KEYLEDGER_PUBLIC_URL: httpUrl.optional(),
+      KEYLEDGER_TRUSTED_PROXIES: cidrList.default([]),
+      KEYLEDGER_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
+      KEYLEDGER_METRICS_TOKEN: z.string().min(16).optional(),
+    },
+    secrets: ['KEYLEDGER_METRICS_TOKEN'],
+    file: { rateLimits: z.unknown().default(true) },
+  },
+  (env, { rateLimits }) => ({
+    host: env.KEYLEDGER_HOST,
+    port: env.KEYLEDGER_PORT,
+    publicUrl: env.KEYLEDGER_PUBLIC_URL,
+    trustedProxies: env.KEYLEDGER_TRUSTED_PROXIES,
+    logLevel: env.KEYLEDGER_LOG_LEVEL,
+    metricsToken: env.KEYLEDGER_METRICS_TOKEN,
+    /** False when all are off; otherwise the ones that the operator has changed. */
+    rateLimits:
+      rateLimits !== false &&
+      checked(limitsByName, { rateLimits: rateLimits === true ? {} : rateLimits }, 'KEYLEDGER_CONFIG: ')
+        .rateLimits,
+  }),
+);

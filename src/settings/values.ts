@@ -1,0 +1,40 @@
+// Schemas for the kinds of value that settings share.
+import ipaddr from 'ipaddr.js';
+import { z } from 'zod';
+
+export type Cidr = ReturnType<typeof ipaddr.parseCIDR>;
+
+export function wholeNumber(min: number, max: number): z.ZodType<number> {
+  const problem = `must be a whole number from ${min} to ${max}`;
+  return z
+    .string()
+    .regex(/^\d+$/, problem)
+    .transform(Number)
+    .pipe(z.number().min(min, problem).max(max, problem));
+}
+
+export const commaList = z.string().transform((text) =>
+  text
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean),
+);
+
+/** A bare address counts as a range of one. */
+export const cidrList = commaList.transform((items, context): Cidr[] =>
+  items.flatMap((item) => {
+    const range = item.includes('/') ? item : `${item}/${item.includes(':') ? 128 : 32}`;
+    if (ipaddr.isValidCIDR(range)) return [ipaddr.parseCIDR(range)];
+    context.addIssue({ code: 'custom', message: `"${item}" is not an address range such as 10.0.0.0/8` });
+    return [];
+  }),
+);
+
+export function inRanges(address: ipaddr.IPv4 | ipaddr.IPv6, ranges: readonly Cidr[]): boolean {
+  return ranges.some((range) => range[0].kind() === address.kind() && address.match(range));
+}
+
+/** Without a trailing slash. */
+export const httpUrl = z
+  .url({ protocol: /^https?$/, error: 'must be an http or https URL' })
+  .transform((url) => url.replace(/\/+$/, ''));
