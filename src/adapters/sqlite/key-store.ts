@@ -1,0 +1,60 @@
+import type { KeyStore, StoredKey } from '../../ports/key-store.js';
+import { type Database, guarded, openDatabase } from './database.js';
+
+const STORE = 'key store';
+const MIGRATIONS = ['CREATE TABLE data_keys (owner TEXT PRIMARY KEY, wrapped TEXT) STRICT'];
+
+export class SqliteKeyStore implements KeyStore {
+  private readonly db: Database;
+
+  constructor(path: string) {
+    // A write-ahead log would keep old copies of a destroyed key; a rollback journal is gone at each commit.
+    const pragmas = ['journal_mode = DELETE', 'synchronous = EXTRA', 'fullfsync = ON', 'secure_delete = ON'];
+    this.db = openDatabase({ path, pragmas, migrations: MIGRATIONS });
+  }
+
+  get(owner: string): Promise<StoredKey | undefined> {
+    return guarded(STORE, () =>
+      this.db.prepare<[string], StoredKey>('SELECT * FROM data_keys WHERE owner = ?').get(owner),
+    );
+  }
+
+  async create(key: StoredKey): Promise<StoredKey> {
+    await this.run('INSERT INTO data_keys VALUES (?, ?) ON CONFLICT DO NOTHING', key.owner, key.wrapped);
+    return (await this.get(key.owner)) ?? key;
+  }
+
+  rewrap(owner: string, wrapped: string): Promise<void> {
+    return this.run(
+      'UPDATE data_keys SET wrapped = ? WHERE owner = ? AND wrapped IS NOT NULL',
+      wrapped,
+      owner,
+    );
+  }
+
+  destroy(owner: string): Promise<void> {
+    return this.run('INSERT INTO data_keys VALUES (?, NULL) ON CONFLICT DO UPDATE SET wrapped = NULL', owner);
+  }
+
+  list(after: string, limit: number): Promise<StoredKey[]> {
+    return guarded(STORE, () =>
+      this.db
+        .prepare<[string, number], StoredKey>(
+          'SELECT * FROM data_keys WHERE owner > ? ORDER BY owner LIMIT ?',
+        )
+        .all(after, limit),
+    );
+  }
+
+  async ping(): Promise<void> {
+    await this.list('', 1);
+  }
+
+  async close(): Promise<void> {
+    this.db.close();
+  }
+
+  private async run(sql: string, ...values: (string | null)[]): Promise<void> {
+    await guarded(STORE, () => this.db.prepare(sql).run(...values));
+  }
+}
