@@ -1,0 +1,146 @@
+import { hkdfSync, randomBytes } from 'node:crypto';
+import type { Clock } from '../../base/clock.js';
+import { ulidFrom } from '../../base/ids.js';
+import type { Logger } from '../../base/logger.js';
+import type { Keyring } from '../../crypto/keyring.js';
+import type { Passwords } from '../../crypto/passwords.js';
+import { type Actor, type Origin, SYSTEM } from '../../events/core/envelope.js';
+import type { Sealed } from '../../events/core/sealed.js';
+import type { Position } from '../../ports/log.js';
+import type { RawSettings } from '../../settings/section.js';
+import type { Aggregate, Decide, Executed } from './aggregate.js';
+import type { Streams } from './streams.js';
+
+/** What commands share on one node. */
+export interface Core {
+  readonly settings: RawSettings;
+  /** Without a trailing slash. */
+  readonly publicUrl: string;
+  readonly clock: Clock;
+  readonly logger: Logger;
+  readonly streams: Streams;
+  readonly keyring: Keyring;
+  readonly passwords: Passwords;
+  newUlid(timeMs: number): string;
+  /** Holds a writer back while the projectors are behind. */
+  pace(): Promise<void> | undefined;
+}
+
+/** What makes each attempt at an idempotent request take the same steps with the same ids and secrets. */
+export interface Replay {
+  readonly claimId: string;
+  readonly claimedAt: number;
+  readonly since: Position;
+  readonly seed: Buffer;
+}
+
+const STREAM_ID = /^[\w.:]{1,200}$/;
+
+export function streamOf(aggregate: { readonly name: string }, id: string): string {
+  return `${aggregate.name}-${id}`;
+}
+
+/** One request, or one task of a reactor: who acts, and their way to the log. */
+export class Context {
+  private barrier: { passed: Promise<void> | undefined } | undefined;
+  private counters = new Map<string, number>();
+  private readonly unusedIds = new Set<string>();
+
+  constructor(
+    readonly core: Core,
+    readonly origin: Origin,
+    private readonly replay?: Replay,
+  ) {}
+
+  static system(core: Core, cause: string | null = null): Context {
+    return new Context(core, { actor: SYSTEM, requestId: null, cause });
+  }
+
+  /** The same request, from now on acting as `actor`. */
+  as(actor: Actor): Context {
+    return this.continuedIn(new Context(this.core, { ...this.origin, actor }, this.replay), true);
+  }
+
+  replaying(replay: Replay): Context {
+    return this.continuedIn(new Context(this.core, this.origin, replay), false);
+  }
+
+  /** For work that outlasts the start of its request: it passes the barrier again, and its steps are not replayed. */
+  renewed(): Context {
+    return new Context(this.core, this.origin);
+  }
+
+  now(): number {
+    return this.core.clock.now();
+  }
+
+  newId(prefix: string): string {
+    if (this.replay)
+      return prefix + ulidFrom(this.replay.claimedAt, this.derive(this.replay, `id ${prefix}`, 16));
+    const id = prefix + this.core.newUlid(this.now());
+    this.unusedIds.add(id);
+    return id;
+  }
+
+  /** For keys and tokens. Always use this, so that a retry hands out the secret whose digest was stored. */
+  randomBytes(length: number): Buffer {
+    return this.replay ? this.derive(this.replay, `bytes ${length}`, length) : randomBytes(length);
+  }
+
+  /** Null if absent or erased. */
+  open<T>(sealed: Sealed<T> | null | undefined): Promise<T | null> {
+    return this.core.keyring.open(sealed);
+  }
+
+  /** At least as new as everything acknowledged, on any node, before this context first used the log. */
+  async load<State>(aggregate: Aggregate<State>, id: string): Promise<State> {
+    await this.passBarrier();
+    return STREAM_ID.test(id)
+      ? this.core.streams.loopOf(aggregate).load(streamOf(aggregate, id))
+      : aggregate.initial;
+  }
+
+  /**
+   * Decides against the stream's state and resolves once the events are durable. Under an `Idempotency-Key`,
+   * the nth call on a stream is taken once, so a handler makes its calls on each stream in a fixed order.
+   */
+  async execute<State>(
+    aggregate: Aggregate<State>,
+    id: string,
+    decide: Decide<State>,
+  ): Promise<Executed<State>> {
+    if (!STREAM_ID.test(id)) {
+      decide(aggregate.initial, this.now());
+      throw new Error(`a decision accepted an impossible ${aggregate.name} id`);
+    }
+    const { origin, replay } = this;
+    const stream = streamOf(aggregate, id);
+    const step = replay && { id: `${replay.claimId}:${this.next(stream)}`, since: replay.since };
+    await this.passBarrier();
+    await this.core.pace();
+    const loop = this.core.streams.loopOf(aggregate);
+    if (this.unusedIds.delete(id)) loop.assumeEmpty(stream);
+    return new Promise((resolve, reject) => loop.submit(stream, { decide, origin, step, resolve, reject }));
+  }
+
+  private passBarrier(): Promise<void> | undefined {
+    this.barrier ??= { passed: this.core.streams.barrier() };
+    return this.barrier.passed;
+  }
+
+  private continuedIn(next: Context, sameSteps: boolean): Context {
+    next.barrier = this.barrier;
+    if (sameSteps) next.counters = this.counters;
+    return next;
+  }
+
+  private next(counter: string): number {
+    const count = this.counters.get(counter) ?? 0;
+    this.counters.set(counter, count + 1);
+    return count;
+  }
+
+  private derive({ seed }: Replay, purpose: string, length: number): Buffer {
+    return Buffer.from(hkdfSync('sha256', seed, '', `${purpose} ${this.next(purpose)}`, length));
+  }
+}

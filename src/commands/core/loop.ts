@@ -1,0 +1,110 @@
+// The one load-decide-append loop. Every event in the log is written here.
+import { LRUCache } from 'lru-cache';
+import { overloaded, StoreUnavailable } from '../../base/errors.js';
+import { pause } from '../../base/waiting.js';
+import type { EventAddress } from '../../events/core/catalogue.js';
+import type { Aggregate } from './aggregate.js';
+import { type Command, Group, type LoopDependencies } from './group.js';
+import { StreamState } from './stream-state.js';
+
+const CACHED_STREAMS = 30_000;
+const MAX_WAITING = 4096;
+const MAX_GROUP = 256;
+const MAX_CONFLICTS = 40;
+const RESEND_FOR_MS = 3000;
+
+/** The cached states and the waiting commands of one aggregate's streams. */
+export class Loop<State> {
+  private readonly cache = new LRUCache<string, StreamState<State>>({
+    maxSize: CACHED_STREAMS,
+    sizeCalculation: () => 1,
+  });
+  private readonly queues = new Map<string, Command<State>[]>();
+
+  constructor(
+    private readonly deps: LoopDependencies,
+    private readonly aggregate: Aggregate<State>,
+    private readonly onAppended: (event: EventAddress) => void,
+  ) {}
+
+  load(stream: string): Promise<State> {
+    return this.entry(stream).current();
+  }
+
+  noteRevision(stream: string, revision: number): void {
+    this.cache.peek(stream)?.noteRevision(revision);
+  }
+
+  /** Saves the read of a stream whose random id was made a moment ago. */
+  assumeEmpty(stream: string): void {
+    if (!this.queues.has(stream)) this.entry(stream, true);
+  }
+
+  submit(stream: string, command: Command<State>): void {
+    const queue = this.queues.get(stream);
+    if (!queue) void this.drain(stream, [command]);
+    else if (queue.length < MAX_WAITING) queue.push(command);
+    else command.reject(overloaded('Too many changes to one resource are waiting'));
+  }
+
+  // An entry is cached before it is read, so that it hears of every event appended during the read.
+  private entry(stream: string, knownEmpty = false): StreamState<State> {
+    let entry = this.cache.get(stream);
+    if (!entry) {
+      entry = new StreamState(this.deps, this.aggregate, stream, knownEmpty);
+      this.cache.set(stream, entry);
+    }
+    return entry;
+  }
+
+  private async drain(stream: string, queue: Command<State>[]): Promise<void> {
+    this.queues.set(stream, queue);
+    while (queue.length > 0) {
+      try {
+        const answers = await this.commit(stream, queue);
+        queue.splice(0, answers.length);
+        for (const answer of answers) answer();
+      } catch (error) {
+        // The append may have happened. Those behind it would only wait for the same failure.
+        this.cache.delete(stream);
+        for (const command of queue.splice(0)) command.reject(error);
+      }
+    }
+    this.queues.delete(stream);
+  }
+
+  private async commit(stream: string, queue: readonly Command<State>[]): Promise<readonly (() => void)[]> {
+    for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts += 1) {
+      const entry = this.entry(stream);
+      await entry.current();
+      const group = new Group(this.deps, this.aggregate, stream, entry.state, entry.revision);
+      await group.decide(queue.slice(0, MAX_GROUP));
+      if (group.records.length === 0) return group.answers;
+      if ((await this.append(stream, group)) === 'appended') {
+        entry.advance(group.state, group.revision);
+        this.noteRevision(stream, group.revision);
+        for (const [index, { id, type }] of group.records.entries()) {
+          this.onAppended({ id, type, stream, revision: group.base + 1 + index });
+        }
+        return group.answers;
+      }
+      entry.noteRevision(group.base + 1);
+      if (conflicts > 0) await pause(Math.random() * 10);
+    }
+    throw overloaded('Too many nodes are changing one resource');
+  }
+
+  /** After a failure the outcome is unknown. The same ids at the same revision settle it, either way. */
+  private async append(stream: string, { base, records }: Group<State>): Promise<'appended' | 'conflict'> {
+    const giveUpAt = performance.now() + RESEND_FOR_MS;
+    for (let resends = 0; ; resends += 1) {
+      try {
+        return await this.deps.log.append(stream, base, records);
+      } catch (error) {
+        if (!(error instanceof StoreUnavailable) || resends === 3 || performance.now() > giveUpAt)
+          throw error;
+        await pause(20 * 2 ** resends);
+      }
+    }
+  }
+}

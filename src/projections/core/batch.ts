@@ -1,0 +1,96 @@
+import type { CollectionSpec, Doc, ReadModelStore, Scalar, Write } from '../../ports/read-models.js';
+import type { Collection, FieldOf } from './read-model.js';
+
+type Equalities = Readonly<Record<string, Scalar>>;
+
+interface Pending<T extends Doc> {
+  /** What has been read or written; undefined for a document that does not exist. */
+  readonly docs: Map<string, T | undefined>;
+  readonly changed: Set<string>;
+  readonly removals: Equalities[];
+}
+
+interface PendingByCollection extends Map<CollectionSpec, Pending<Doc>> {
+  get<T extends Doc>(collection: CollectionSpec & { readonly doc?: T }): Pending<T> | undefined;
+}
+
+function matches(doc: Doc, where: Equalities): boolean {
+  return Object.entries(where).every(([field, value]) => Reflect.get(doc, field) === value);
+}
+
+/** The writes of a page of events, gathered for one commit. Reads see the writes so far. */
+export class Batch {
+  private readonly pending: PendingByCollection = new Map();
+
+  constructor(private readonly store: ReadModelStore) {}
+
+  async get<T extends Doc>(collection: Collection<T>, id: string): Promise<T | undefined> {
+    const { docs, removals } = this.of(collection);
+    if (!docs.has(id)) {
+      const stored = await this.store.get<T>(collection, id);
+      docs.set(id, stored && removals.some((where) => matches(stored, where)) ? undefined : stored);
+    }
+    return docs.get(id);
+  }
+
+  put<T extends Doc>(collection: Collection<T>, doc: NoInfer<T>): void {
+    this.write(collection, doc.id, doc);
+  }
+
+  /** Changes some fields of a document, if it exists. */
+  async patch<T extends Doc>(
+    collection: Collection<T>,
+    id: string,
+    fields: Partial<NoInfer<T>>,
+  ): Promise<void> {
+    const doc = await this.get(collection, id);
+    const given = Object.entries(fields).filter(([, value]) => value !== undefined);
+    if (doc) this.put(collection, { ...doc, ...Object.fromEntries(given) });
+  }
+
+  remove<T extends Doc>(collection: Collection<T>, id: string): void {
+    this.write(collection, id, undefined);
+  }
+
+  /** `where` gives values for the leading fields of one of the collection's indexes. */
+  removeWhere<T extends Doc>(
+    collection: Collection<T>,
+    where: { [F in FieldOf<T>]?: Scalar } & Equalities,
+  ): void {
+    const { docs, changed, removals } = this.of(collection);
+    removals.push(where);
+    for (const [id, doc] of docs) {
+      if (!doc || !matches(doc, where)) continue;
+      docs.set(id, undefined);
+      changed.add(id);
+    }
+  }
+
+  writes(): Write[] {
+    const removals: Write[] = [];
+    const writes: Write[] = [];
+    for (const [collection, pending] of this.pending) {
+      for (const where of pending.removals) removals.push({ kind: 'removeWhere', collection, where });
+      for (const id of pending.changed) {
+        const doc = pending.docs.get(id);
+        writes.push(doc ? { kind: 'put', collection, doc } : { kind: 'remove', collection, id });
+      }
+    }
+    return [...removals, ...writes];
+  }
+
+  private write<T extends Doc>(collection: Collection<T>, id: string, doc: T | undefined): void {
+    const { docs, changed } = this.of(collection);
+    docs.set(id, doc);
+    changed.add(id);
+  }
+
+  private of<T extends Doc>(collection: Collection<T>): Pending<T> {
+    let pending = this.pending.get(collection);
+    if (!pending) {
+      pending = { docs: new Map(), changed: new Set(), removals: [] };
+      this.pending.set(collection, pending);
+    }
+    return pending;
+  }
+}

@@ -1,0 +1,135 @@
+import { LRUCache } from 'lru-cache';
+import { MINUTE_MS } from '../../base/clock.js';
+import { keepRunning, pause, Wakeup } from '../../base/waiting.js';
+import { Context, type Core } from '../../commands/core/context.js';
+import type { Reads } from '../../projections/core/reads.js';
+import type { Task } from '../../projections/core/todo-list.js';
+import type { Reactor } from './reactor.js';
+
+const POLL_MS = 1000;
+const MIN_POLL_GAP_MS = 5;
+const MAX_REST_MS = MINUTE_MS;
+
+/** A task that was performed and is still on the list. It waits by the real time or the clock, whichever ends first. */
+interface Rest {
+  readonly dueAt: number;
+  readonly tries: number;
+  readonly untilClock: number;
+  readonly untilReal: number;
+}
+
+/** Performs the due tasks of one reactor. */
+export class ReactorRunner {
+  private readonly running = new Map<string, { lane: string; done: Promise<void> }>();
+  private readonly resting = new LRUCache<string, Rest>({ max: 1000 });
+  /** Due times of the tasks that have ended since the last look at the list began. */
+  private ended = new Map<string, number>();
+  private readonly wakeup = new Wakeup();
+  private woken = false;
+
+  constructor(
+    readonly reactor: Reactor,
+    private readonly core: Core,
+    private readonly reads: Reads,
+  ) {}
+
+  wake(): void {
+    this.woken = true;
+    this.wakeup.wake();
+  }
+
+  async run(signal: AbortSignal): Promise<void> {
+    const poll = async (): Promise<void> => {
+      while (!signal.aborted) {
+        this.woken = false;
+        await this.startDueTasks(signal);
+        if (!this.woken) await this.wakeup.wait(POLL_MS, signal);
+        await pause(MIN_POLL_GAP_MS, signal);
+      }
+    };
+    await keepRunning(poll, signal, (err) =>
+      this.core.logger.warn({ err, reactor: this.reactor.todo.name }, 'reactor is waiting'),
+    );
+    await Promise.all([...this.running.values()].map(({ done }) => done));
+  }
+
+  /** How long the oldest due task has waited. */
+  async lagSeconds(): Promise<number> {
+    const [oldest] = await this.dueTasks(1, []);
+    return oldest ? (this.core.clock.now() - oldest.dueAt) / 1000 : 0;
+  }
+
+  /** True when nothing is running, and nothing is due but tasks that wait to be tried again. */
+  async isIdle(): Promise<boolean> {
+    const due = await this.dueTasks(this.resting.size + 1, []);
+    return this.running.size === 0 && due.every((task) => this.isResting(task));
+  }
+
+  private async dueTasks(limit: number, fullLanes: string[]): Promise<Task<unknown>[]> {
+    const { tasks, byDueTime } = this.reactor.todo;
+    const view = await this.reads.fresh(tasks);
+    const where = {
+      dueAt: { lte: this.core.clock.now() },
+      lane: fullLanes.length ? { notIn: fullLanes } : undefined,
+    };
+    return view.find(byDueTime, { where, limit });
+  }
+
+  private async startDueTasks(signal: AbortSignal): Promise<void> {
+    const { concurrency = 16, perLane = 4 } = this.reactor;
+    if (this.running.size >= concurrency) return;
+    // The list that we are about to read shows the outcome of tasks that ended before now, and of no others.
+    const ended = this.ended;
+    this.ended = new Map();
+    const busy = new Set(this.running.keys());
+    const lanes = new Set([...this.running.values()].map(({ lane }) => lane));
+    const fullLanes = [...lanes].filter((lane) => this.runningIn(lane) >= perLane);
+    const due = await this.dueTasks(concurrency + this.resting.size, fullLanes);
+    for (const id of ended.keys()) if (!due.some((task) => task.id === id)) this.resting.delete(id);
+    for (const task of due) {
+      if (ended.get(task.id) === task.dueAt) this.rest(task);
+      if (signal.aborted || busy.has(task.id) || this.isResting(task)) continue;
+      if (this.running.size < concurrency && this.runningIn(task.lane) < perLane) this.start(task, signal);
+    }
+  }
+
+  private runningIn(lane: string): number {
+    let count = 0;
+    for (const task of this.running.values()) if (task.lane === lane) count += 1;
+    return count;
+  }
+
+  private start(task: Task<unknown>, signal: AbortSignal): void {
+    const done = this.reactor
+      .perform(task, { ctx: Context.system(this.core, task.cause), reads: this.reads, signal })
+      .catch((err: unknown) => {
+        if (!signal.aborted)
+          this.core.logger.error({ err, reactor: this.reactor.todo.name, task: task.id }, 'task failed');
+      })
+      .finally(() => {
+        this.running.delete(task.id);
+        this.ended.set(task.id, task.dueAt);
+        this.wake();
+      });
+    this.running.set(task.id, { lane: task.lane, done });
+    this.wake();
+  }
+
+  private rest({ id, dueAt }: Task<unknown>): void {
+    const tries = (this.resting.get(id)?.tries ?? 0) + 1;
+    const restMs = Math.min(500 * 2 ** tries, MAX_REST_MS);
+    this.resting.set(id, {
+      dueAt,
+      tries,
+      untilClock: this.core.clock.now() + restMs,
+      untilReal: performance.now() + restMs,
+    });
+  }
+
+  private isResting({ id, dueAt }: Task<unknown>): boolean {
+    const rest = this.resting.get(id);
+    return (
+      rest?.dueAt === dueAt && this.core.clock.now() < rest.untilClock && performance.now() < rest.untilReal
+    );
+  }
+}
