@@ -1,0 +1,167 @@
+import { z } from 'zod';
+import { iso } from '../../base/clock.js';
+import { owned } from '../../base/ownership.js';
+import type { Caller } from '../../commands/access/caller.js';
+import { changeAgent, registerAgent } from '../../commands/agent/decide.js';
+import { AGENT_ID, Agents } from '../../commands/agent/state.js';
+import type { Context } from '../../commands/core/context.js';
+import { keyPairFrom, publicJwk, SEED_BYTES } from '../../crypto/ed25519.js';
+import { agentStatusSchema } from '../../events/agent.js';
+import { type AgentDoc, agents, agentsByWorkspace } from '../../projections/agents.js';
+import type { Reads } from '../../projections/core/reads.js';
+import { member } from '../core/access.js';
+import {
+  ed25519Jwk,
+  longText,
+  nameText,
+  offsetPaging,
+  personalText,
+  shortText,
+  timestamp,
+} from '../core/fields.js';
+import { type Route, route } from '../core/route.js';
+import { listFrom, listOf } from './list.js';
+
+const tag = 'Agents';
+
+const profile = {
+  owner: shortText.nullish(),
+  description: longText.nullish(),
+  model_provider: shortText.nullish(),
+  model_name: shortText.nullish(),
+  framework: shortText.nullish(),
+};
+
+const ownPublicKey = ed25519Jwk.extend({
+  d: z.never('is the private key; send only the public part').optional(),
+});
+
+const agentInfo = z.object({
+  agent_id: z.string(),
+  name: personalText,
+  owner: personalText,
+  description: personalText,
+  model_provider: personalText,
+  model_name: personalText,
+  framework: personalText,
+  status: agentStatusSchema,
+  public_key: ed25519Jwk,
+  created_at: timestamp,
+  updated_at: timestamp,
+});
+
+type AgentInfo = z.infer<typeof agentInfo>;
+
+async function present(ctx: Context, agent: AgentDoc): Promise<AgentInfo> {
+  return {
+    agent_id: agent.id,
+    name: await ctx.open(agent.name),
+    owner: await ctx.open(agent.owner),
+    description: await ctx.open(agent.description),
+    model_provider: await ctx.open(agent.model_provider),
+    model_name: await ctx.open(agent.model_name),
+    framework: await ctx.open(agent.framework),
+    status: agent.status,
+    public_key: publicJwk(agent.public_key),
+    created_at: iso(agent.createdAt),
+    updated_at: iso(agent.updatedAt),
+  };
+}
+
+async function show(
+  { ctx, reads, caller }: { ctx: Context; reads: Reads; caller: Caller },
+  id: string,
+): Promise<AgentInfo> {
+  return present(ctx, owned(await (await reads.fresh(agents)).get(id), caller.workspaceId, 'Agent'));
+}
+
+export const agentRoutes: Route[] = [
+  route({
+    method: 'POST',
+    path: '/v1/agents',
+    id: 'createAgent',
+    tag,
+    summary: 'Register an agent',
+    description:
+      'Makes an Ed25519 key pair and shows its private key once, unless you send your own `public_key`.',
+    access: member('agents:write'),
+    body: z.strictObject({ name: nameText, ...profile, public_key: ownPublicKey.optional() }),
+    invalidBodyStatus: 422,
+    example: { body: { name: 'order-processor', owner: 'ops-team' } },
+    status: 201,
+    reply: agentInfo.extend({ private_key: ed25519Jwk.extend({ d: z.string() }).optional() }),
+    async handle(request) {
+      const { ctx, caller, body } = request;
+      const id = ctx.newId(AGENT_ID);
+      const seed = ctx.randomBytes(SEED_BYTES);
+      const x = body.public_key?.x ?? keyPairFrom(seed).publicKey.toString('base64url');
+      await ctx.execute(Agents, id, () =>
+        registerAgent(caller.workspaceId, { ...body, agent_id: id, public_key: x }),
+      );
+      const privateKey = body.public_key ? undefined : { ...publicJwk(x), d: seed.toString('base64url') };
+      return { ...(await show(request, id)), private_key: privateKey };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/agents',
+    id: 'listAgents',
+    tag,
+    summary: 'List agents, newest first',
+    access: member('agents:read'),
+    query: z.object({ status: agentStatusSchema.optional(), ...offsetPaging }),
+    reply: listOf(agentInfo),
+    async handle({ ctx, reads, caller, query: { status, ...paging } }) {
+      const view = await reads.fresh(agents);
+      const page = await view.page(agentsByWorkspace, {
+        where: { workspace: caller.workspaceId, status },
+        descending: true,
+        ...paging,
+      });
+      return listFrom(page, (agent) => present(ctx, agent));
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/agents/{agent_id}',
+    id: 'getAgent',
+    tag,
+    summary: 'Get an agent',
+    access: member('agents:read'),
+    reply: agentInfo,
+    handle: (request) => show(request, request.params.agent_id),
+  }),
+  route({
+    method: 'PATCH',
+    path: '/v1/agents/{agent_id}',
+    id: 'updateAgent',
+    tag,
+    summary: 'Change, pause or resume an agent',
+    access: member('agents:write'),
+    body: z.strictObject({ name: nameText.optional(), ...profile, status: agentStatusSchema.optional() }),
+    invalidBodyStatus: 422,
+    example: { body: { status: 'paused' } },
+    reply: agentInfo,
+    async handle(request) {
+      const { ctx, caller, params, body } = request;
+      await ctx.execute(Agents, params.agent_id, (agent) => changeAgent(agent, caller.workspaceId, body));
+      return show(request, params.agent_id);
+    },
+  }),
+  route({
+    method: 'DELETE',
+    path: '/v1/agents/{agent_id}',
+    id: 'revokeAgent',
+    tag,
+    summary: 'Revoke an agent and all its tokens',
+    access: member('agents:write'),
+    reply: z.object({ agent_id: z.string(), status: agentStatusSchema }),
+    // It waits for no read model, so that it works while one is behind.
+    async handle({ ctx, caller, params }) {
+      await ctx.execute(Agents, params.agent_id, (agent) =>
+        changeAgent(agent, caller.workspaceId, { status: 'revoked' }),
+      );
+      return { agent_id: params.agent_id, status: 'revoked' as const };
+    },
+  }),
+];

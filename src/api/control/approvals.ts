@@ -1,0 +1,123 @@
+import { z } from 'zod';
+import { iso } from '../../base/clock.js';
+import { owned } from '../../base/ownership.js';
+import type { Caller } from '../../commands/access/caller.js';
+import { decideApproval } from '../../commands/approval/decide.js';
+import { Approvals } from '../../commands/approval/state.js';
+import type { Context } from '../../commands/core/context.js';
+import { actorSchema } from '../../events/core/envelope.js';
+import {
+  APPROVAL_STATUSES,
+  type ApprovalDoc,
+  approvals,
+  approvalsByWorkspace,
+  statusAt,
+  whereStatus,
+} from '../../projections/approvals.js';
+import type { Reads } from '../../projections/core/reads.js';
+import { approvalSettings } from '../../settings/sections/approvals.js';
+import { member, person } from '../core/access.js';
+import { longText, offsetPaging, orAbsent, personalText, timestamp } from '../core/fields.js';
+import { type Route, route } from '../core/route.js';
+import { listFrom, listOf } from './list.js';
+
+const tag = 'Approvals';
+
+const approvalInfo = z.object({
+  approval_id: z.string(),
+  status: z.enum(APPROVAL_STATUSES),
+  agent_id: z.string(),
+  scope: z.array(z.string()),
+  ttl: z.int(),
+  target_service: z.string().nullable(),
+  intent: personalText,
+  policy_ids: z.array(z.string()),
+  requested_by: actorSchema,
+  created_at: timestamp,
+  expires_at: timestamp,
+  decided_by: z.string().nullable(),
+  decided_at: timestamp.nullable(),
+  reason: personalText,
+  token_id: z.string().nullable(),
+});
+
+type ApprovalInfo = z.infer<typeof approvalInfo>;
+
+async function present(ctx: Context, approval: ApprovalDoc): Promise<ApprovalInfo> {
+  const { asked, decidedAt } = approval;
+  return {
+    approval_id: approval.id,
+    status: statusAt(approval, ctx.now()),
+    ...asked,
+    target_service: asked.target_service ?? null,
+    intent: await ctx.open(asked.intent),
+    requested_by: approval.requestedBy,
+    created_at: iso(approval.createdAt),
+    expires_at: iso(approval.expiresAt),
+    decided_by: approval.decidedBy ?? null,
+    decided_at: decidedAt === undefined ? null : iso(decidedAt),
+    reason: await ctx.open(approval.reason),
+    token_id: approval.tokenId ?? null,
+  };
+}
+
+async function show(
+  { ctx, reads, caller }: { ctx: Context; reads: Reads; caller: Caller },
+  id: string,
+): Promise<ApprovalInfo> {
+  return present(ctx, owned(await (await reads.fresh(approvals)).get(id), caller.workspaceId, 'Approval'));
+}
+
+function decisionRoute(verb: 'approve' | 'deny', status: 'approved' | 'denied', summary: string): Route {
+  return route({
+    method: 'POST',
+    path: `/v1/approvals/{approval_id}/${verb}`,
+    id: `${verb}Approval`,
+    tag,
+    summary,
+    description: 'The sign-in that asked for the token cannot decide on it.',
+    access: person('approvals:decide'),
+    body: z.strictObject({ reason: orAbsent(longText) }),
+    reply: approvalInfo,
+    async handle(request) {
+      const { ctx, caller, params, body } = request;
+      const ruling = { caller, status, reason: body.reason, ...approvalSettings.of(ctx.core.settings) };
+      await ctx.execute(Approvals, params.approval_id, (approval, now) =>
+        decideApproval(approval, ruling, now),
+      );
+      return show(request, params.approval_id);
+    },
+  });
+}
+
+export const approvalRoutes: Route[] = [
+  route({
+    method: 'GET',
+    path: '/v1/approvals',
+    id: 'listApprovals',
+    tag,
+    summary: 'List token requests that needed approval, newest first',
+    access: member('approvals:read'),
+    query: z.object({ status: z.enum(APPROVAL_STATUSES).optional(), ...offsetPaging }),
+    reply: listOf(approvalInfo),
+    async handle({ ctx, reads, caller, query: { status, ...paging } }) {
+      const view = await reads.fresh(approvals);
+      const where = { workspace: caller.workspaceId, ...whereStatus(status, ctx.now()) };
+      return listFrom(await view.page(approvalsByWorkspace, { where, descending: true, ...paging }), (doc) =>
+        present(ctx, doc),
+      );
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/approvals/{approval_id}',
+    id: 'getApproval',
+    tag,
+    summary: 'Get a token request that needed approval',
+    access: member('approvals:read'),
+    reply: approvalInfo,
+    handle: (request) => show(request, request.params.approval_id),
+  }),
+  decisionRoute('approve', 'approved', 'Approve a token request'),
+  decisionRoute('deny', 'denied', 'Deny a token request'),
+];

@@ -1,0 +1,42 @@
+import { Refusal } from '../../base/errors.js';
+import { authenticate, type Caller, requireScope, requireSignIn } from '../../commands/access/caller.js';
+import type { Scope } from '../../commands/access/scopes.js';
+import { ANONYMOUS } from '../../events/core/envelope.js';
+import type { Access, Http, Principal } from './route.js';
+
+export function bearerOf(http: Http): string {
+  const [, credential] = /^Bearer +(\S+) *$/i.exec(http.get('authorization')) ?? [];
+  if (!credential) {
+    throw new Refusal('unauthenticated', 'unauthorized', 'Send a credential as "Authorization: Bearer …"');
+  }
+  return credential;
+}
+
+export const anyone: Access<Principal> = {
+  bearer: false,
+  description: 'No credential is needed.',
+  authenticate: async () => ({ actor: ANONYMOUS }),
+};
+
+/** An API key or an access token, with `scope` if one is given. */
+export function member(scope?: Scope): Access<Caller> {
+  return {
+    bearer: true,
+    description: `Takes an API key or an access token${scope ? ` with the scope \`${scope}\`` : ''}.`,
+    async authenticate(ctx, http) {
+      const caller = await authenticate(ctx, bearerOf(http));
+      if (scope) requireScope(caller, scope);
+      return caller;
+    },
+  };
+}
+
+/** As `member`, but not an API key. */
+export function person(scope?: Scope): Access<Caller> {
+  const anyCredential = member(scope);
+  return {
+    bearer: true,
+    description: `Takes a signed-in person's access token${scope ? ` with the scope \`${scope}\`` : ''}.`,
+    authenticate: async (ctx, http) => requireSignIn(await anyCredential.authenticate(ctx, http)),
+  };
+}

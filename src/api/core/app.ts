@@ -1,0 +1,91 @@
+import { randomUUID } from 'node:crypto';
+import Koa from 'koa';
+import { Histogram, type Registry } from 'prom-client';
+import { Refusal } from '../../base/errors.js';
+import type { Logger } from '../../base/logger.js';
+import { Context, type Core } from '../../commands/core/context.js';
+import { ANONYMOUS } from '../../events/core/envelope.js';
+import type { Reads } from '../../projections/core/reads.js';
+import { type Family, familyOf, STATUS_OF } from './families.js';
+import { rateLimiter } from './rate-limits.js';
+import type { Http, Route } from './route.js';
+import { Routing } from './routing.js';
+import { serveRoute } from './serve-route.js';
+
+export interface AppDependencies {
+  readonly core: Core;
+  readonly reads: Reads;
+  readonly metrics: Registry;
+  readonly stopping: AbortSignal;
+}
+
+function answerFailure(http: Http, family: Family, error: unknown, requestId: string, logger: Logger): void {
+  const refusal = error instanceof Refusal ? error : undefined;
+  if (!refusal) logger.error({ err: error, request_id: requestId }, 'request failed');
+  else if (refusal.cause) logger.warn({ err: refusal, request_id: requestId }, 'request refused');
+  if (http.headerSent) {
+    http.res.destroy();
+    return;
+  }
+  const status = refusal ? STATUS_OF[refusal.kind] : 500;
+  const { retryAfterSeconds, details, headers } = refusal?.options ?? {};
+  if (status === 401) http.set('WWW-Authenticate', 'Bearer');
+  if (retryAfterSeconds) http.set('Retry-After', String(retryAfterSeconds));
+  if (headers) http.set(headers);
+  http.respond = true;
+  http.status = status;
+  http.type = 'json';
+  http.body = family.errorBody({
+    status,
+    code: refusal?.code ?? 'internal_error',
+    message: refusal?.message ?? `Something failed on our side. The server's log has it under ${requestId}`,
+    details,
+    requestId,
+  });
+}
+
+export function createApp(
+  routes: readonly Route[],
+  { core, reads, metrics, stopping }: AppDependencies,
+): Koa {
+  const routing = new Routing(routes);
+  const limitRate = rateLimiter(routes, core.settings, core.clock);
+  const durations = new Histogram({
+    name: 'keyledger_http_request_duration_seconds',
+    help: 'Time until a reply is ready to send, by route and status.',
+    labelNames: ['route', 'status'],
+    buckets: [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10],
+    registers: [metrics],
+  });
+
+  const app = new Koa();
+  // Mostly clients that leave in mid-reply; also a stream of ours that failed after its headers had gone.
+  app.on('error', (err: unknown) => core.logger.warn({ err }, 'reply was cut short'));
+  app.use(async (http) => {
+    const startedAt = performance.now();
+    const requestId = `req_${randomUUID().replaceAll('-', '')}`;
+    http.res.setHeader('X-Request-ID', requestId);
+    http.res.setHeader('Cache-Control', 'no-store');
+    http.res.setHeader('X-Content-Type-Options', 'nosniff');
+    let route: Route | undefined;
+    try {
+      const found = routing.find(http.method, http.path);
+      route = found.route;
+      limitRate(route, http);
+      const ctx = new Context(core, { actor: ANONYMOUS, requestId, cause: null });
+      await serveRoute(route, ctx, reads, http, found.params);
+    } catch (error) {
+      answerFailure(http, route?.family ?? familyOf(http.req.url ?? ''), error, requestId, core.logger);
+    }
+    if (stopping.aborted) http.set('Connection', 'close');
+    // The route's pattern, never the URL: paths and queries can hold secrets.
+    const name = route ? `${route.method} ${route.path}` : 'none';
+    const ms = performance.now() - startedAt;
+    durations.observe({ route: name, status: http.status }, ms / 1000);
+    core.logger.info(
+      { request_id: requestId, route: name, status: http.status, ms: Math.round(ms) },
+      'request',
+    );
+  });
+  return app;
+}

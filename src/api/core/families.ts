@@ -1,0 +1,83 @@
+import { z } from 'zod';
+import type { Refusal, RefusalKind } from '../../base/errors.js';
+
+export const STATUS_OF: Readonly<Record<RefusalKind, number>> = {
+  invalid: 400,
+  unauthenticated: 401,
+  payment_required: 402,
+  forbidden: 403,
+  not_found: 404,
+  method_not_allowed: 405,
+  conflict: 409,
+  too_large: 413,
+  unsupported_type: 415,
+  unprocessable: 422,
+  rate_limited: 429,
+  upstream_failed: 502,
+  unavailable: 503,
+  upstream_timeout: 504,
+};
+
+export interface Failure {
+  readonly status: number;
+  readonly code: string;
+  readonly message: string;
+  readonly details?: Refusal['options']['details'];
+  readonly requestId: string;
+}
+
+/** A set of routes that share an error body. */
+export interface Family {
+  /** Names the error's schema in the OpenAPI document. */
+  readonly name: string;
+  readonly errorSchema: z.ZodType;
+  errorBody(failure: Failure): object;
+}
+
+export const control: Family = {
+  name: 'Control',
+  errorSchema: z.object({
+    error: z.looseObject({ type: z.string(), code: z.string(), message: z.string(), request_id: z.string() }),
+    detail: z.string(),
+  }),
+  errorBody: ({ code, message, details, requestId }) => ({
+    error: { type: 'api_error', code, message, request_id: requestId, ...details },
+    detail: message,
+  }),
+};
+
+const flatError = z.object({ error: z.string(), code: z.string() });
+const flatBody = ({ code, message }: Failure): object => ({ error: message, code });
+
+export const billing: Family = { name: 'Billing', errorSchema: flatError, errorBody: flatBody };
+export const vault: Family = { name: 'Vault', errorSchema: flatError, errorBody: flatBody };
+
+const ONBOARDING_CODES: Readonly<Record<number, string>> = {
+  400: 'VALIDATION_ERROR',
+  401: 'UNAUTHORIZED',
+  403: 'FORBIDDEN',
+  404: 'NOT_FOUND',
+  409: 'CONFLICT',
+};
+
+export const onboarding: Family = {
+  name: 'Onboarding',
+  errorSchema: flatError,
+  errorBody: ({ status, code, message }) => ({
+    error: message,
+    code: ONBOARDING_CODES[status] ?? code.toUpperCase(),
+  }),
+};
+
+const BY_FIRST_SEGMENT = new Map([
+  ['api', billing],
+  ['vault', vault],
+  ['auth', onboarding],
+  ['agent', onboarding],
+  ['billing', onboarding],
+  ['health', onboarding],
+]);
+
+export function familyOf(path: string): Family {
+  return BY_FIRST_SEGMENT.get(path.split('/', 2)[1] ?? '') ?? control;
+}

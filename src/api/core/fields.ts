@@ -1,0 +1,50 @@
+// Schemas for the fields that many routes share.
+import { z } from 'zod';
+import { MAX_COUNT } from '../../projections/core/reads.js';
+
+export const MAX_PAGE = 100;
+
+export const timestamp = z.iso.datetime();
+
+/** Null once erased. */
+export const personalText = z.string().nullable();
+
+export const shortText = z.string().max(256);
+export const longText = z.string().max(4096);
+export const nameText = shortText
+  .refine((text) => text.trim() !== '', 'must not be blank')
+  .meta({ minLength: 1 });
+
+export const emailAddress = z
+  .string()
+  .max(254)
+  .trim()
+  .toLowerCase()
+  .pipe(z.email('must be an e-mail address'))
+  .meta({ format: 'email' });
+
+export function queryInt(min: number, max: number): z.ZodType<number> {
+  const problem = `must be a whole number from ${min} to ${max}`;
+  return z.coerce.number(problem).int(problem).min(min, problem).max(max, problem);
+}
+
+export const queryFlag = z.stringbool({ error: 'must be true or false' });
+
+export const offsetPaging = {
+  limit: queryInt(1, MAX_PAGE).default(50),
+  offset: queryInt(0, MAX_COUNT).default(0),
+};
+
+export const ed25519Jwk = z.object({
+  kty: z.literal('OKP'),
+  crv: z.literal('Ed25519'),
+  x: z.string().regex(/^[\w-]{42}[AEIMQUYcgkosw048]$/, 'must be 32 bytes in base64url'),
+});
+
+/** An optional field for which null means the same as leaving it out, as many clients send it. */
+export function orAbsent<T>(schema: z.ZodType<T>): z.ZodOptional<z.ZodType<T | undefined>> {
+  return schema
+    .nullable()
+    .transform((value) => value ?? undefined)
+    .optional();
+}

@@ -1,0 +1,76 @@
+import { parse as parseForm } from 'node:querystring';
+import readStream from 'raw-body';
+import type { z } from 'zod';
+import { Refusal, type RefusalKind } from '../../base/errors.js';
+import { findJsonFault, isRecord, type JsonFault } from '../../base/json.js';
+import { decodeText } from '../../base/text.js';
+import { validate } from '../../base/validation.js';
+import type { Http, Route } from './route.js';
+
+export const MAX_BODY_BYTES = 1024 * 1024;
+
+function refuse(kind: RefusalKind, { field, problem }: JsonFault): Refusal {
+  const named = field || 'body';
+  return new Refusal(kind, 'validation_error', `${named}: ${problem}`, { details: { field: named } });
+}
+
+/** A refusal for a field that passed its schema but cannot be right. */
+export function invalidField(field: string, problem: string): Refusal {
+  return refuse('invalid', { field, problem });
+}
+
+export function checkInput<T>(schema: z.ZodType<T>, input: unknown, kind: RefusalKind = 'invalid'): T {
+  const result = validate(schema, input);
+  if ('fault' in result) throw refuse(kind, result.fault);
+  return result.value;
+}
+
+export async function readBytes(http: Http, limit = MAX_BODY_BYTES): Promise<Buffer> {
+  if (!['', 'identity'].includes(http.get('content-encoding'))) {
+    throw new Refusal('unsupported_type', 'unsupported_encoding', 'Send the body without a Content-Encoding');
+  }
+  try {
+    return await readStream(http.req, { limit, length: http.get('content-length') || undefined });
+  } catch (error) {
+    if (!isRecord(error) || error.type !== 'entity.too.large') {
+      throw new Refusal('invalid', 'incomplete_body', 'The body ended early');
+    }
+    // Left unread, the rest would reset the connection before the client has seen the answer.
+    http.req.resume();
+    throw new Refusal('too_large', 'too_large', `The body is larger than ${limit} bytes`);
+  }
+}
+
+/** An empty body reads as `{}`. */
+export function parseJson(bytes: Buffer): unknown {
+  try {
+    return bytes.length === 0 ? {} : JSON.parse(decodeText(bytes));
+  } catch (error) {
+    // The parser's own message quotes the body, which may hold a secret.
+    const [where = ''] = / at position \d+/.exec(String(error)) ?? [];
+    const problem = error instanceof SyntaxError ? `valid JSON${where}` : 'UTF-8 or UTF-16 text';
+    throw new Refusal('invalid', 'invalid_json', `The body is not ${problem}`);
+  }
+}
+
+export async function readBody(http: Http, route: Route): Promise<unknown> {
+  const { body: schema, bodyFormat = 'json', maxBodyBytes } = route;
+  if (!schema || bodyFormat === 'raw') return undefined;
+  if (bodyFormat === 'labelled json' && http.request.type.trim().toLowerCase() !== 'application/json') {
+    throw new Refusal('unsupported_type', 'unsupported_type', 'Send "Content-Type: application/json"');
+  }
+  const bytes = await readBytes(http, maxBodyBytes);
+  const body = bodyFormat === 'form' ? { ...parseForm(bytes.toString()) } : parseJson(bytes);
+  const kind = route.invalidBodyStatus === 422 ? 'unprocessable' : 'invalid';
+  const fault = findJsonFault(body);
+  if (fault) throw refuse(kind, fault);
+  return checkInput(schema, body, kind);
+}
+
+/** A parameter with no value counts as left out. */
+export function readQuery(http: Http, { query: schema }: Route): unknown {
+  return (
+    schema &&
+    checkInput(schema, Object.fromEntries(Object.entries(http.query).filter(([, value]) => value !== '')))
+  );
+}

@@ -1,0 +1,64 @@
+// What happens to a request once its route is known: authenticate, validate, handle once, reply.
+import type { Context } from '../../commands/core/context.js';
+import { beginKeyedRequest } from '../../commands/idempotency.js';
+import type { Reads } from '../../projections/core/reads.js';
+import { canonicalJson } from '../../proofs/canonical.js';
+import { invalidField, readBody, readQuery } from './input.js';
+import { type Http, isIdempotent, type Principal, Reply, type Request, type Route } from './route.js';
+
+export const IDEMPOTENCY_KEY = /^[\x20-\x7e]{8,200}$/;
+
+type AnyRequest = Request<Principal, string, unknown, unknown>;
+
+async function handle(route: Route, request: AnyRequest): Promise<Reply> {
+  const result = await route.handle(request);
+  return result instanceof Reply ? result : new Reply(route.status ?? 200, result);
+}
+
+async function handleOnce(route: Route, request: AnyRequest, key: string): Promise<Reply> {
+  if (!IDEMPOTENCY_KEY.test(key))
+    throw invalidField('Idempotency-Key', 'must be 8 to 200 printable ASCII characters');
+  const { caller, params, query, body } = request;
+  const content = canonicalJson(
+    JSON.parse(
+      JSON.stringify({ params, query, body }, (_key, value) =>
+        typeof value === 'bigint' ? `${value}` : value,
+      ),
+    ),
+  );
+  const claimed = await beginKeyedRequest(request.ctx, {
+    key,
+    route: `${route.method} ${route.path}`,
+    workspaceId: caller.workspaceId,
+    content,
+  });
+  if (claimed.earlierReply) {
+    const earlier: { status: number; body: unknown } = JSON.parse(claimed.earlierReply);
+    return new Reply(earlier.status, earlier.body, { headers: { 'Idempotent-Replayed': 'true' } });
+  }
+  const reply = await handle(route, { ...request, ctx: claimed.ctx });
+  if (reply !== Reply.written && !reply.options.type) {
+    await claimed.remember(JSON.stringify({ status: reply.status, body: reply.body }));
+  }
+  return reply;
+}
+
+export async function serveRoute(
+  route: Route,
+  anonymous: Context,
+  reads: Reads,
+  http: Http,
+  params: Record<string, string>,
+): Promise<void> {
+  const caller = await route.access.authenticate(anonymous, http);
+  const query = readQuery(http, route);
+  const body = await readBody(http, route);
+  const request = { ctx: anonymous.as(caller.actor), reads, caller, params, query, body, http };
+  const key = isIdempotent(route) ? http.req.headers['idempotency-key'] : undefined;
+  const reply = await (key === undefined ? handle(route, request) : handleOnce(route, request, String(key)));
+  if (reply === Reply.written) return;
+  http.status = reply.status;
+  if (reply.options.headers) http.set(reply.options.headers);
+  if (reply.options.type) http.type = reply.options.type;
+  if (reply.body !== undefined) http.body = reply.body;
+}

@@ -1,0 +1,10 @@
+import { agentRoutes } from '../../api/control/agents.js';
+import { approvalRoutes } from '../../api/control/approvals.js';
+import { policyRoutes } from '../../api/control/policies.js';
+import { tokenVerificationRoutes } from '../../api/control/token-verification.js';
+import { tokenRoutes } from '../../api/control/tokens.js';
+import { Feature } from '../node/feature.js';
+
+export const agentTokens = new Feature(() => ({
+  routes: [...agentRoutes, ...policyRoutes, ...tokenRoutes, ...tokenVerificationRoutes, ...approvalRoutes],
+}));

@@ -1,0 +1,54 @@
+import { randomUUID } from 'node:crypto';
+import { once, setMaxListeners } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { keepRunning } from '../../base/waiting.js';
+import { runProjectors } from '../../projections/core/runner.js';
+import { underLease } from '../../reactors/core/lease.js';
+import type { Foundation, Job } from './feature.js';
+
+export function projectorJob({ core, stores, catalogue, projections }: Foundation, inThread: boolean): Job {
+  const onError = (err: unknown): void => core.logger.error({ err }, 'projector failed');
+  const runInThread = async (signal: AbortSignal): Promise<void> => {
+    const thread = new Worker(new URL('./projector-thread.js', import.meta.url), {
+      workerData: core.settings,
+    });
+    thread.on('message', onError);
+    signal.addEventListener('abort', () => thread.postMessage('stop'), { once: true });
+    await once(thread, 'exit');
+  };
+  const runHere = (signal: AbortSignal): Promise<void> =>
+    runProjectors({ log: stores.log, store: stores.readModels, catalogue }, projections, signal, onError);
+  return { name: 'projectors', leased: true, run: inThread ? runInThread : runHere };
+}
+
+export function reactorJob({ stores, all }: Foundation): Job {
+  stores.readModels.onCommit((collections) => {
+    for (const runner of all.reactors)
+      if (collections.includes(runner.reactor.todo.tasks.name)) runner.wake();
+  });
+  return {
+    name: 'reactors',
+    leased: true,
+    async run(signal) {
+      setMaxListeners(0, signal);
+      await Promise.all(all.reactors.map((runner) => runner.run(signal)));
+    },
+  };
+}
+
+/** Starts the jobs, and returns the way to stop them and wait until they have. */
+export function startJobs({ core, stores }: Foundation, jobs: readonly Job[]): () => Promise<void> {
+  const stopped = new AbortController();
+  const { signal } = stopped;
+  setMaxListeners(0, signal);
+  const holder = randomUUID();
+  const running = jobs.map(({ name, leased, run }) => {
+    const onError = (err: unknown): void => core.logger.warn({ err, job: name }, 'job interrupted');
+    if (!leased) return keepRunning(() => run(signal), signal, onError);
+    return underLease({ coordination: stores.coordination, name, holder }, run, signal, onError);
+  });
+  return async () => {
+    stopped.abort();
+    await Promise.all(running);
+  };
+}

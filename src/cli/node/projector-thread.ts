@@ -1,0 +1,20 @@
+// The entry of the thread that runs the projectors, so that they use the second core.
+import { parentPort, workerData } from 'node:worker_threads';
+import { messageOf } from '../../base/errors.js';
+import { loadCatalogue } from '../../events/core/catalogue.js';
+import { loadProjections } from '../../projections/core/read-model.js';
+import { runProjectors } from '../../projections/core/runner.js';
+import { openProjectorStores } from './stores.js';
+
+const stopped = new AbortController();
+parentPort?.once('message', () => stopped.abort());
+
+const [catalogue, projections] = await Promise.all([loadCatalogue(), loadProjections()]);
+const stores = await openProjectorStores(workerData);
+await runProjectors(
+  { log: stores.log, store: stores.readModels, catalogue },
+  projections,
+  stopped.signal,
+  (error) => parentPort?.postMessage(new Error(messageOf(error))),
+);
+await stores.close();

@@ -1,0 +1,38 @@
+import { derivedId } from '../../base/ids.js';
+import { digestOf } from '../../crypto/digest.js';
+import type { Context } from '../core/context.js';
+import { type ApiKey, ApiKeys } from './state.js';
+
+export const LIVE_KEY_PREFIX = 'ag_live_sk_';
+
+const SHOWN_CHARACTERS = 8;
+
+export interface KeySecret {
+  /** Derived from the digest, so that both a key and its id lead to its stream. */
+  readonly id: string;
+  readonly secret: string;
+  readonly digest: string;
+  /** The start of the secret, by which people tell their keys apart. */
+  readonly prefix: string;
+}
+
+export function newKeySecret(ctx: Context, kind: string): KeySecret {
+  const secret = kind + ctx.randomBytes(32).toString('hex');
+  const digest = digestOf(secret);
+  return {
+    id: derivedId('key_', digest),
+    secret,
+    digest,
+    prefix: secret.slice(0, kind.length + SHOWN_CHARACTERS),
+  };
+}
+
+export function isApiKey(bearer: string): boolean {
+  return bearer.startsWith(LIVE_KEY_PREFIX);
+}
+
+export async function findApiKey(ctx: Context, secret: string): Promise<ApiKey | undefined> {
+  const digest = digestOf(secret);
+  const key = await ctx.load(ApiKeys, derivedId('key_', digest));
+  return key?.digest === digest ? key : undefined;
+}

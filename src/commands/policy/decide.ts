@@ -1,0 +1,53 @@
+import { notFound, Refusal } from '../../base/errors.js';
+import {
+  type DefaultAction,
+  PolicyCreated,
+  PolicyDefaultChanged,
+  PolicyDeleted,
+  PolicyUpdated,
+  type Rule,
+} from '../../events/policy.js';
+import type { Decision } from '../core/aggregate.js';
+import type { Policy, PolicySet } from './state.js';
+
+export const MAX_POLICIES = 100;
+
+export interface PolicyFields {
+  readonly name: string;
+  readonly description?: string | null;
+  readonly priority: number;
+  readonly rules: Rule[];
+  readonly is_active: boolean;
+}
+
+export function policyIn(set: PolicySet, id: string): Policy {
+  const policy = set.policies.find((one) => one.id === id);
+  if (!policy) throw notFound('Policy');
+  return policy;
+}
+
+export function createPolicy(set: PolicySet, workspace: string, id: string, fields: PolicyFields): Decision {
+  if (set.policies.length >= MAX_POLICIES) {
+    throw new Refusal('conflict', 'too_many_policies', `A workspace can have ${MAX_POLICIES} policies`);
+  }
+  return [PolicyCreated.of(workspace, { policy_id: id, ...fields })];
+}
+
+export function updatePolicy(
+  set: PolicySet,
+  workspace: string,
+  id: string,
+  changes: Partial<PolicyFields>,
+): Decision {
+  policyIn(set, id);
+  const changed = Object.values(changes).some((value) => value !== undefined);
+  return changed ? [PolicyUpdated.of(workspace, { policy_id: id, ...changes })] : [];
+}
+
+export function deletePolicy(set: PolicySet, workspace: string, id: string): Decision {
+  return [PolicyDeleted.of(workspace, { policy_id: policyIn(set, id).id })];
+}
+
+export function changeDefaultAction(set: PolicySet, workspace: string, action: DefaultAction): Decision {
+  return action === set.defaultAction ? [] : [PolicyDefaultChanged.of(workspace, { action })];
+}

@@ -1,0 +1,45 @@
+import {
+  AgentPaused,
+  AgentRegistered,
+  AgentResumed,
+  AgentRevoked,
+  type AgentStatus,
+  AgentUpdated,
+} from '../events/agent.js';
+import type { DataOf } from '../events/core/define.js';
+import type { Event } from '../events/core/envelope.js';
+import type { Batch } from './core/batch.js';
+import { on, readModel } from './core/read-model.js';
+
+export interface AgentDoc extends Omit<DataOf<typeof AgentRegistered>, 'agent_id'> {
+  readonly id: string;
+  readonly workspace: string;
+  readonly status: AgentStatus;
+  readonly createdAt: number;
+  readonly updatedAt: number;
+}
+
+const model = readModel('agents', 1);
+
+export const agents = model.collection<AgentDoc>('agents');
+export const agentsByWorkspace = agents.index('workspace', {
+  match: ['workspace'],
+  sort: 'id',
+  filter: ['status'],
+});
+
+function becomes(status: AgentStatus): (event: Event<{ agent_id: string }>, batch: Batch) => Promise<void> {
+  return ({ data, at }, batch) => batch.patch(agents, data.agent_id, { status, updatedAt: at });
+}
+
+export const agentsProjection = model.project([
+  on(AgentRegistered, ({ data: { agent_id: id, ...fields }, workspace, at }, batch) =>
+    batch.put(agents, { id, workspace, ...fields, status: 'active', createdAt: at, updatedAt: at }),
+  ),
+  on(AgentUpdated, ({ data: { agent_id: id, ...fields }, at }, batch) =>
+    batch.patch(agents, id, { ...fields, updatedAt: at }),
+  ),
+  on(AgentPaused, becomes('paused')),
+  on(AgentResumed, becomes('active')),
+  on(AgentRevoked, becomes('revoked')),
+]);

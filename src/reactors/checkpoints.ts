@@ -1,0 +1,12 @@
+import { signTreeHead } from '../commands/checkpoint.js';
+import { AuditLog } from '../projections/audit-query.js';
+import { checkpointsDue } from '../projections/checkpoints-due.js';
+import type { Reactor } from './core/reactor.js';
+
+/** Signs each workspace's new entries even when nobody asks, so that a change to the log stops a rebuild. */
+export const checkpointSigner: Reactor = {
+  todo: checkpointsDue,
+  async perform({ workspace }, { ctx, reads }) {
+    await signTreeHead(ctx, (await AuditLog.open(reads, workspace)).head);
+  },
+};

@@ -1,0 +1,119 @@
+// Tries every route in the table. Each module in fixtures/ may export:
+//   ids       by parameter name, a function (account, server) that makes such a thing and returns its id
+//   shared    the names of path parameters that belong to no workspace
+//   requests  by route id, a function (account, server) that returns { body, query } in place of its example
+//   setUp     starts the stand-ins that its routes call, and returns { config, env, close }
+import assert from 'node:assert/strict';
+import { readdirSync } from 'node:fs';
+import { isRecord } from '#src/base/json.js';
+import { signUp } from '../support/accounts.js';
+import { useServer } from '../support/server.js';
+
+const folder = new URL('./fixtures/', import.meta.url);
+const fixtures = await Promise.all(readdirSync(folder).map((file) => import(new URL(file, folder))));
+const ids = Object.assign({}, ...fixtures.map((fixture) => fixture.ids));
+const requests = Object.assign({}, ...fixtures.map((fixture) => fixture.requests));
+const shared = fixtures.flatMap((fixture) => fixture.shared ?? []);
+
+const snakeCase = (name) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+const paramsOf = (route) => [...route.path.matchAll(/\{(\w+)/g)].map(([, name]) => name);
+const pathWith = (route, value) => route.path.replace(/\{(\w+)(\.\.\.)?\}/g, (_all, name) => value(name));
+const merge = (a, b) =>
+  isRecord(a) && isRecord(b)
+    ? Object.fromEntries(Object.keys({ ...a, ...b }).map((key) => [key, merge(a[key], b[key])]))
+    : (b ?? a);
+
+describe('every route', () => {
+  const standIns = [];
+  const server = useServer(async () => {
+    for (const { setUp } of fixtures) if (setUp) standIns.push(await setUp());
+    return standIns.map(({ config, env }) => ({ config, env })).reduce(merge, {});
+  });
+  after(() => Promise.all(standIns.map(({ close }) => close?.())));
+
+  const guarded = () => server.node.all.routes.filter(({ access }) => access.bearer);
+
+  /** The route's example, with each id in its path, query and body replaced by one of `account`'s own. */
+  async function requestFor(route, account) {
+    const { body, query } = structuredClone(
+      (await requests[route.id]?.(account, server)) ?? route.example ?? {},
+    );
+    const made = {};
+    const idFor = async (name) => {
+      made[name] ??= await ids[name](account, server);
+      return made[name];
+    };
+    for (const fields of requests[route.id] ? [] : [body, query]) {
+      for (const name of Object.keys(fields ?? {}))
+        if (ids[snakeCase(name)]) fields[name] = await idFor(snakeCase(name));
+    }
+    for (const name of paramsOf(route)) if (ids[name]) await idFor(name);
+    return [
+      route.method,
+      `${pathWith(route, (name) => made[name] ?? 'x')}?${new URLSearchParams(query)}`,
+      body,
+    ];
+  }
+
+  function namesAnId(route) {
+    const fields = Object.keys({ ...route.example?.body, ...route.example?.query }).map(snakeCase);
+    return paramsOf(route).some((name) => !shared.includes(name)) || fields.some((name) => ids[name]);
+  }
+
+  it('that takes a bearer answers 401 without one, and with a made-up one', async () => {
+    for (const route of guarded()) {
+      for (const client of [server.api, server.as('made-up'), server.as(`ag_live_sk_${'0'.repeat(64)}`)]) {
+        const { status } = await client.request(
+          route.method,
+          pathWith(route, () => 'x'),
+        );
+        assert.equal(status, 401, `${route.method} ${route.path}`);
+      }
+    }
+  });
+
+  it("that names an id answers 404 to another workspace, and not to the id's own", async function () {
+    this.timeout(180_000);
+    const stranger = await signUp(server);
+    for (const route of guarded().filter(namesAnId)) {
+      const name = `${route.method} ${route.path}`;
+      for (const param of paramsOf(route))
+        assert.ok(ids[param] || shared.includes(param), `${name}: no fixture for ${param}`);
+      const owner = await signUp(server);
+      const request = await requestFor(route, owner);
+      const foreign = await stranger.person.request(...request);
+      assert.equal(foreign.status, 404, `${name} from another workspace: ${foreign.text}`);
+      const own = await owner.person.request(...request);
+      assert.ok(![401, 404, 500].includes(own.status), `${name} from its own workspace: ${own.text}`);
+    }
+  });
+
+  it('has an example that passes its own schema', () => {
+    for (const { id, body, query, example } of server.node.all.routes) {
+      if (body) assert.equal(body.safeParse(example?.body ?? {}).error, undefined, id);
+      if (query && example?.query) assert.equal(query.safeParse(example.query).error, undefined, id);
+    }
+  });
+
+  it('that takes JSON refuses a body of the wrong shape and appends nothing', async () => {
+    const { person } = await signUp(server);
+    await server.settle();
+    const before = await server.node.stores.log.head();
+    for (const route of server.node.all.routes.filter(
+      ({ body, bodyFormat }) => body && bodyFormat !== 'form',
+    )) {
+      for (const body of ['{"a":', '[]', 'null', '{"__proto__":{}}', '{"name":"\\ud800"}']) {
+        const { status, text } = await person.request(
+          route.method,
+          pathWith(route, () => 'x'),
+          body,
+        );
+        assert.ok(
+          status >= 400 && status < 500,
+          `${route.method} ${route.path} with ${body}: ${status} ${text}`,
+        );
+      }
+    }
+    assert.equal(await server.node.stores.log.head(), before);
+  });
+});

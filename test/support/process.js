@@ -1,0 +1,58 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+import { clientOf } from './client.js';
+
+export const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+
+const running = new Set();
+process.on('exit', () => {
+  for (const child of running) child.kill('SIGKILL');
+});
+
+function launch(args, env, cwd) {
+  const child = spawn(process.execPath, [CLI, ...args], { env: { PATH: process.env.PATH, ...env }, cwd });
+  running.add(child);
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+    });
+  }
+  const ended = once(child, 'close').then(([code]) => {
+    running.delete(child);
+    return { code, ...output };
+  });
+  return { child, output, ended };
+}
+
+/** Runs `keyledger` to its end. Resolves to `{ code, stdout, stderr }`. */
+export function runCli(args, { env = {}, cwd, input = '' } = {}) {
+  const { child, ended } = launch(args, env, cwd);
+  child.stdin.on('error', () => {}).end(input);
+  return ended;
+}
+
+/** Starts `keyledger serve` as a process of its own, on the real clock. Get `env` from `environmentOf`. */
+export async function spawnServer(env) {
+  const { child, output, ended } = launch(['serve'], env);
+  const url = await new Promise((resolve, reject) => {
+    child.stdout.on('data', () => {
+      const [, found] = /ready at (\S+)\n/.exec(output.stdout) ?? [];
+      if (found) resolve(found);
+    });
+    ended.then(({ stderr }) => reject(new Error(`the server did not start: ${stderr}`)));
+  });
+  const server = {
+    url,
+    output,
+    pid: child.pid,
+    as: (bearer) => clientOf(server, bearer),
+    stop(signal = 'SIGTERM') {
+      child.kill(signal);
+      return ended;
+    },
+  };
+  server.api = clientOf(server);
+  return server;
+}
