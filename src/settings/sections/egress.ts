@@ -1,0 +1,29 @@
+import { Resolver } from 'node:dns/promises';
+import { z } from 'zod';
+import { defineSection } from '../section.js';
+import { cidrList, commaList } from '../values.js';
+
+function isDnsServer(server: string): boolean {
+  // Node aborts the process on port 0 and wraps one that is too large, where it should throw.
+  const [, port = '53'] = /^(?:[^:]*|\[.*\]):(\d+)$/.exec(server) ?? [];
+  if (Number(port) < 1 || Number(port) > 65_535) return false;
+  try {
+    new Resolver().setServers([server]);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+const dnsServer = z.string().refine(isDnsServer, 'must be an address such as 10.0.0.2 or 10.0.0.2:5353');
+
+export const egressSettings = defineSection(
+  {
+    env: {
+      KEYLEDGER_EGRESS_ALLOW: cidrList.default([]),
+      KEYLEDGER_DNS_SERVERS: commaList.pipe(z.array(dnsServer)).default([]),
+    },
+    file: {},
+  },
+  (env) => ({ allow: env.KEYLEDGER_EGRESS_ALLOW, dnsServers: env.KEYLEDGER_DNS_SERVERS }),
+);
