@@ -12,13 +12,26 @@ export const agentProfileSchema = z.object({
   model_provider: z.string().nullish(),
   model_name: z.string().nullish(),
   framework: z.string().nullish(),
+  allowed_domains: z.array(z.string()).optional(),
+});
+
+/** Null is no limit. */
+export const agentLimitsSchema = z.object({
+  budget_monthly: z.string().regex(/^\d+$/).nullish().describe('In billionths of the currency'),
+  requests_per_minute: z.int().nullish(),
+  requests_per_day: z.int().nullish(),
 });
 
 export const AgentRegistered = defineEvent({
   type: 'AgentRegistered',
   name: 'agent.registered',
   description: 'An agent was registered, with the `x` of its Ed25519 public key.',
-  plain: { agent_id: z.string(), public_key: z.base64url() },
+  plain: {
+    agent_id: z.string(),
+    project_id: z.string().optional().describe("Absent for the workspace's default project"),
+    public_key: z.base64url(),
+    ...agentLimitsSchema.shape,
+  },
   personal: { name: z.string(), ...agentProfileSchema.shape },
 });
 
@@ -26,7 +39,7 @@ export const AgentUpdated = defineEvent({
   type: 'AgentUpdated',
   name: 'agent.updated',
   description: 'The fields that are present were changed.',
-  plain: { agent_id: z.string() },
+  plain: { agent_id: z.string(), ...agentLimitsSchema.shape },
   personal: { name: z.string().optional(), ...agentProfileSchema.shape },
 });
 
@@ -48,5 +61,19 @@ export const AgentRevoked = defineEvent({
   type: 'AgentRevoked',
   name: 'agent.revoked',
   description: 'An agent was revoked for good, and all its tokens with it.',
+  plain: { agent_id: z.string() },
+});
+
+export const AgentKeyRotated = defineEvent({
+  type: 'AgentKeyRotated',
+  name: 'agent.key_rotated',
+  description: "An agent's Ed25519 public key was replaced.",
+  plain: { agent_id: z.string(), public_key: z.base64url() },
+});
+
+export const AgentDeleted = defineEvent({
+  type: 'AgentDeleted',
+  name: 'agent.deleted',
+  description: 'An agent was deleted. Its tokens, keys and provider accounts stop working.',
   plain: { agent_id: z.string() },
 });

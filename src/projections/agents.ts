@@ -1,4 +1,6 @@
 import {
+  AgentDeleted,
+  AgentKeyRotated,
   AgentPaused,
   AgentRegistered,
   AgentResumed,
@@ -8,24 +10,26 @@ import {
 } from '../events/agent.js';
 import type { DataOf } from '../events/core/define.js';
 import type { Event } from '../events/core/envelope.js';
+import { defaultProjectId } from '../events/project.js';
 import type { Batch } from './core/batch.js';
 import { on, readModel } from './core/read-model.js';
 
 export interface AgentDoc extends Omit<DataOf<typeof AgentRegistered>, 'agent_id'> {
   readonly id: string;
   readonly workspace: string;
+  readonly project_id: string;
   readonly status: AgentStatus;
   readonly createdAt: number;
   readonly updatedAt: number;
 }
 
-const model = readModel('agents', 1);
+const model = readModel('agents', 2);
 
 export const agents = model.collection<AgentDoc>('agents');
 export const agentsByWorkspace = agents.index('workspace', {
   match: ['workspace'],
   sort: 'id',
-  filter: ['status'],
+  filter: ['status', 'project_id'],
 });
 
 function becomes(status: AgentStatus): (event: Event<{ agent_id: string }>, batch: Batch) => Promise<void> {
@@ -34,11 +38,23 @@ function becomes(status: AgentStatus): (event: Event<{ agent_id: string }>, batc
 
 export const agentsProjection = model.project([
   on(AgentRegistered, ({ data: { agent_id: id, ...fields }, workspace, at }, batch) =>
-    batch.put(agents, { id, workspace, ...fields, status: 'active', createdAt: at, updatedAt: at }),
+    batch.put(agents, {
+      id,
+      workspace,
+      ...fields,
+      project_id: fields.project_id ?? defaultProjectId(workspace),
+      status: 'active',
+      createdAt: at,
+      updatedAt: at,
+    }),
   ),
   on(AgentUpdated, ({ data: { agent_id: id, ...fields }, at }, batch) =>
     batch.patch(agents, id, { ...fields, updatedAt: at }),
   ),
+  on(AgentKeyRotated, ({ data, at }, batch) =>
+    batch.patch(agents, data.agent_id, { public_key: data.public_key, updatedAt: at }),
+  ),
+  on(AgentDeleted, ({ data }, batch) => batch.remove(agents, data.agent_id)),
   on(AgentPaused, becomes('paused')),
   on(AgentResumed, becomes('active')),
   on(AgentRevoked, becomes('revoked')),

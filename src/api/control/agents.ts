@@ -30,6 +30,10 @@ const profile = {
   model_provider: shortText.nullish(),
   model_name: shortText.nullish(),
   framework: shortText.nullish(),
+  allowed_domains: z
+    .array(z.string().max(253).toLowerCase().regex(z.regexes.domain, 'must be a domain name'))
+    .max(100)
+    .optional(),
 };
 
 const ownPublicKey = ed25519Jwk.extend({
@@ -44,6 +48,8 @@ const agentInfo = z.object({
   model_provider: personalText,
   model_name: personalText,
   framework: personalText,
+  allowed_domains: z.array(z.string()),
+  project_id: z.string(),
   status: agentStatusSchema,
   public_key: ed25519Jwk,
   created_at: timestamp,
@@ -61,6 +67,8 @@ async function present(ctx: Context, agent: AgentDoc): Promise<AgentInfo> {
     model_provider: await ctx.open(agent.model_provider),
     model_name: await ctx.open(agent.model_name),
     framework: await ctx.open(agent.framework),
+    allowed_domains: (await ctx.open(agent.allowed_domains)) ?? [],
+    project_id: agent.project_id,
     status: agent.status,
     public_key: publicJwk(agent.public_key),
     created_at: iso(agent.createdAt),
@@ -136,15 +144,22 @@ export const agentRoutes: Route[] = [
     path: '/v1/agents/{agent_id}',
     id: 'updateAgent',
     tag,
-    summary: 'Change, pause or resume an agent',
+    summary: 'Change, pause or resume an agent, or replace its public key',
     access: member('agents:write'),
-    body: z.strictObject({ name: nameText.optional(), ...profile, status: agentStatusSchema.optional() }),
+    body: z.strictObject({
+      name: nameText.optional(),
+      ...profile,
+      status: agentStatusSchema.optional(),
+      public_key: ownPublicKey.optional(),
+    }),
     invalidBodyStatus: 422,
     example: { body: { status: 'paused' } },
     reply: agentInfo,
     async handle(request) {
       const { ctx, caller, params, body } = request;
-      await ctx.execute(Agents, params.agent_id, (agent) => changeAgent(agent, caller.workspaceId, body));
+      await ctx.execute(Agents, params.agent_id, (agent) =>
+        changeAgent(agent, caller.workspaceId, { ...body, public_key: body.public_key?.x }),
+      );
       return show(request, params.agent_id);
     },
   }),
