@@ -10,12 +10,17 @@ process.on('exit', () => {
   for (const child of running) child.kill('SIGKILL');
 });
 
-function launch(args, env, cwd) {
-  const child = spawn(process.execPath, [CLI, ...args], { env: { PATH: process.env.PATH, ...env }, cwd });
+function launch(args, env, { cwd, discardLog } = {}) {
+  const stdio = ['pipe', 'pipe', discardLog ? 'ignore' : 'pipe'];
+  const child = spawn(process.execPath, [CLI, ...args], {
+    env: { PATH: process.env.PATH, ...env },
+    cwd,
+    stdio,
+  });
   running.add(child);
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
-    child[name].setEncoding('utf8').on('data', (text) => {
+    child[name]?.setEncoding('utf8').on('data', (text) => {
       output[name] += text;
     });
   }
@@ -28,14 +33,14 @@ function launch(args, env, cwd) {
 
 /** Runs `keyledger` to its end. Resolves to `{ code, stdout, stderr }`. */
 export function runCli(args, { env = {}, cwd, input = '' } = {}) {
-  const { child, ended } = launch(args, env, cwd);
+  const { child, ended } = launch(args, env, { cwd });
   child.stdin.on('error', () => {}).end(input);
   return ended;
 }
 
 /** Starts `keyledger serve` as a process of its own, on the real clock. Get `env` from `environmentOf`. */
-export async function spawnServer(env) {
-  const { child, output, ended } = launch(['serve'], env);
+export async function spawnServer(env, { discardLog = false } = {}) {
+  const { child, output, ended } = launch(['serve'], env, { discardLog });
   const url = await new Promise((resolve, reject) => {
     child.stdout.on('data', () => {
       const [, found] = /ready at (\S+)\n/.exec(output.stdout) ?? [];

@@ -1,0 +1,37 @@
+// Usage: npm run bench -- [--quick] [scenario…]
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync } from 'node:fs';
+import { availableParallelism, cpus } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { chosen, rows } from './harness/measure.js';
+import { stopAll } from './harness/processes.js';
+
+const here = fileURLToPath(new URL('.', import.meta.url));
+const names = readdirSync(`${here}scenarios`).map((file) => file.replace(/\.js$/, ''));
+
+function stop(message) {
+  console.error(message);
+  process.exit(2);
+}
+
+if (chosen.some((name) => !names.includes(name))) stop(`The scenarios are: ${names.join(', ')}`);
+if (spawnSync('wrk', ['--version']).error) stop('The benchmark needs wrk on the PATH.');
+if (!existsSync(`${here}node_modules`)) {
+  const { status } = spawnSync('npm', ['ci', '--ignore-scripts'], { cwd: here, stdio: 'inherit' });
+  if (status !== 0) stop('The peers could not be installed.');
+}
+
+for (const name of chosen.length > 0 ? chosen : names) {
+  try {
+    await (await import(`./scenarios/${name}.js`)).run();
+  } catch (error) {
+    console.error(`${name} failed:`, error);
+    process.exitCode = 1;
+  } finally {
+    await stopAll();
+  }
+}
+
+console.log(`\nNode ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}\n`);
+for (const row of [['Work', 'Result', 'Goal', 'Detail'], Array(4).fill('---'), ...rows])
+  console.log(`| ${row.join(' | ')} |`);

@@ -1,0 +1,44 @@
+import { load } from '../harness/load.js';
+import { compare, quick, report, summary, times } from '../harness/measure.js';
+import { startKeyledger, startPeer } from '../harness/processes.js';
+import { issueTarget, issueTokens, tokenWorkspace, verifyTarget } from '../harness/tokens.js';
+
+const LIVE_TOKENS = quick ? 500 : 10_000;
+const headers = {
+  authorization: `Basic ${btoa('bench:bench-secret')}`,
+  'content-type': 'application/x-www-form-urlencoded',
+};
+const grant = (resource) => `grant_type=client_credentials&scope=orders.read&resource=${resource}`;
+
+export async function run() {
+  const [server, peer] = await Promise.all([startKeyledger(), startPeer('oidc-provider.js')]);
+  const account = await tokenWorkspace(server);
+  const verifying = verifyTarget(server, await issueTokens(account, LIVE_TOKENS));
+  const opaque = await times(LIVE_TOKENS, async () => {
+    const reply = await fetch(`${peer.url}/token`, { method: 'POST', headers, body: grant('urn:opaque') });
+    return (await reply.json()).access_token;
+  });
+
+  // In one second wrk does not get round the list, so each of these tokens is new to the server.
+  const first = await load(verifying, 1);
+  report('Verify a token for the first time', first.rate, 'a second', { detail: summary(first) });
+  await load(verifying, quick ? 1 : 4);
+
+  const requests = opaque.map((token) => ({ path: '/token/introspection', headers, body: `token=${token}` }));
+  await compare(
+    'Verify, against oidc-provider introspection',
+    verifying,
+    { server: peer, requests, contains: '"active":true' },
+    { atLeast: 1.5 },
+  );
+  await compare(
+    'Issue, durable and audited, against oidc-provider issue',
+    issueTarget(server, account),
+    {
+      server: peer,
+      requests: [{ path: '/token', headers, body: grant('urn:jwt') }],
+      contains: '"access_token":"ey',
+    },
+    { atLeast: 1 },
+  );
+}
