@@ -1,0 +1,72 @@
+import { most } from './money.js';
+
+/** Amounts for a million tokens of each kind. */
+export interface Price {
+  readonly input: bigint;
+  readonly cachedInput: bigint;
+  readonly cacheWrite: bigint;
+  readonly output: bigint;
+}
+
+export interface TokenCounts {
+  /** All input, that read from or written to a cache included. */
+  readonly input: number;
+  readonly cachedInput: number;
+  readonly cacheWrite: number;
+  readonly output: number;
+}
+
+export const NO_TOKENS: TokenCounts = { input: 0, cachedInput: 0, cacheWrite: 0, output: 0 };
+
+/** Counted in millionths of the smallest amount, in which any number of tokens has an exact price. */
+export interface Cost {
+  readonly millionths: bigint;
+}
+
+const MILLION = 1_000_000n;
+
+export const FREE: Cost = { millionths: 0n };
+
+export function flatCost(amount: bigint): Cost {
+  return { millionths: amount * MILLION };
+}
+
+export function sumOfCosts(costs: readonly Cost[]): Cost {
+  return { millionths: costs.reduce((sum, { millionths }) => sum + millionths, 0n) };
+}
+
+export function costOf(price: Price, { input, cachedInput, cacheWrite, output }: TokenCounts): Cost {
+  return {
+    millionths:
+      BigInt(Math.max(0, input - cachedInput - cacheWrite)) * price.input +
+      BigInt(cachedInput) * price.cachedInput +
+      BigInt(cacheWrite) * price.cacheWrite +
+      BigInt(output) * price.output,
+  };
+}
+
+export function roundedUp({ millionths }: Cost): bigint {
+  return (millionths + MILLION - 1n) / MILLION;
+}
+
+/** Splits a cost into what can be charged now and the millionths to add to the next, so no rounding adds up. */
+export function chargeable({ millionths }: Cost, carried: number): { amount: bigint; carry: number } {
+  const owed = millionths + BigInt(carried);
+  return { amount: owed / MILLION, carry: Number(owed % MILLION) };
+}
+
+function dearestInput(price: Price, tokens: number): bigint {
+  return BigInt(tokens) * most(price.input, most(price.cachedInput, price.cacheWrite));
+}
+
+/** The most that a call can cost, whatever a cache does with its input. */
+export function worstCase(price: Price, inputTokens: number, outputTokens: number): bigint {
+  return roundedUp({ millionths: dearestInput(price, inputTokens) + BigInt(outputTokens) * price.output });
+}
+
+/** The largest output cap whose worst case is within `amount`; 0 when the input alone is not. */
+export function outputTokensWithin(price: Price, inputTokens: number, amount: bigint): number {
+  const left = amount * MILLION - dearestInput(price, inputTokens);
+  if (left < 0n) return 0;
+  return price.output === 0n ? Number.MAX_SAFE_INTEGER : Number(left / price.output);
+}

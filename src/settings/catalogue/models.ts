@@ -1,0 +1,119 @@
+import { z } from 'zod';
+import { SetupError } from '../../base/errors.js';
+import { amountInput } from '../../base/money.js';
+import type { Price } from '../../base/pricing.js';
+import { secretFrom } from '../secrets.js';
+import type { RawSettings } from '../section.js';
+import { EXAMPLE_MODELS } from './example-models.js';
+import type { Provider } from './providers.js';
+
+/** A `local` model runs on a licensed device, which downloads it and reports its usage. */
+const modelApi = z.enum(['chat', 'responses', 'messages', 'embeddings', 'webhook', 'local']);
+
+export type ModelApi = z.infer<typeof modelApi>;
+
+export const priceEntry = z
+  .strictObject({
+    input: amountInput,
+    cachedInput: amountInput.optional(),
+    cacheWrite: amountInput.optional(),
+    output: amountInput.optional(),
+  })
+  .transform(
+    ({ input, cachedInput = input, cacheWrite = input, output = input }): Price => ({
+      input,
+      cachedInput,
+      cacheWrite,
+      output,
+    }),
+  );
+
+export const outputCap = z.int().min(1).max(10_000_000).default(4096);
+
+const modelName = z.string().min(1).max(200);
+
+const modelEntry = z.strictObject({
+  provider: z.string().optional(),
+  api: modelApi.optional(),
+  upstreamModel: modelName.optional(),
+  aliases: z.array(modelName).default([]),
+  maxOutputTokens: outputCap,
+  maxTokensField: z.enum(['max_tokens', 'max_completion_tokens']).optional(),
+  price: priceEntry.optional(),
+  capabilities: z
+    .strictObject({
+      tools: z.boolean().default(true),
+      images: z.boolean().default(true),
+      structuredOutput: z.boolean().default(true),
+      reasoning: z.boolean().default(false),
+      sampling: z.boolean().default(true),
+    })
+    .prefault({}),
+  url: z.url({ protocol: /^https?$/, error: 'must be an http or https URL' }).optional(),
+  secretEnv: z.string().optional(),
+  timeoutSeconds: z.int().min(1).max(3600).default(300),
+  objectKey: z
+    .string()
+    .max(1024)
+    .refine(
+      (key) => key.split('/').every((part) => /^[^\\\0]+$/.test(part) && !/^\.\.?$/.test(part)),
+      'must be a relative path such as small/weights.gguf',
+    )
+    .optional(),
+});
+
+type ModelEntry = z.output<typeof modelEntry>;
+
+export interface Model
+  extends Omit<ModelEntry, 'api' | 'upstreamModel' | 'url' | 'secretEnv' | 'timeoutSeconds'> {
+  readonly id: string;
+  /** One of the examples, which the settings file has not replaced. */
+  readonly builtIn: boolean;
+  readonly api: ModelApi;
+  readonly upstreamModel: string;
+  readonly webhook?: { readonly url: string; readonly secret: string; readonly timeoutSeconds: number };
+}
+
+export const modelEntries = z.record(z.string(), modelEntry).default({});
+
+function usualApi(provider: string | undefined): ModelApi {
+  if (provider === undefined) return 'local';
+  return provider === 'anthropic' ? 'messages' : 'chat';
+}
+
+function modelOf(
+  id: string,
+  { url, secretEnv, timeoutSeconds, ...entry }: ModelEntry,
+  providers: ReadonlyMap<string, Provider>,
+  raw: RawSettings,
+): Omit<Model, 'builtIn'> {
+  const fail = (problem: string): SetupError => new SetupError(`KEYLEDGER_CONFIG: models.${id}${problem}`);
+  if (!/^[\x21-\x7e]{1,200}$/.test(id)) throw fail(': a name has 1 to 200 ASCII characters and no spaces');
+  const { provider, api = usualApi(provider), upstreamModel = id } = entry;
+  const model = { ...entry, id, api, upstreamModel };
+  if (api === 'webhook') {
+    if (!url || !secretEnv) throw fail(': api: webhook needs url and secretEnv');
+    const secret = secretFrom(raw, secretEnv, `models.${id}.secretEnv`);
+    return { ...model, webhook: { url, secret, timeoutSeconds } };
+  }
+  if (url || secretEnv) throw fail(': url and secretEnv go only with api: webhook');
+  if (api !== 'local' && !providers.has(provider ?? ''))
+    throw fail(`.provider: must be one of ${[...providers.keys()].join(', ')}`);
+  return model;
+}
+
+/** The operator's models come first, and one with an example's name replaces it. */
+export function modelsOf(
+  entries: Record<string, ModelEntry>,
+  providers: ReadonlyMap<string, Provider>,
+  raw: RawSettings,
+): Map<string, Model> {
+  const models = new Map<string, Model>();
+  for (const source of [entries, modelEntries.parse(EXAMPLE_MODELS)]) {
+    for (const [id, entry] of Object.entries(source)) {
+      if (!models.has(id))
+        models.set(id, { ...modelOf(id, entry, providers, raw), builtIn: source !== entries });
+    }
+  }
+  return models;
+}

@@ -1,0 +1,50 @@
+import { z } from 'zod';
+import type { Price } from '../../base/pricing.js';
+import { type Model, modelEntries, modelsOf, outputCap, priceEntry } from '../catalogue/models.js';
+import { type Provider, providerEntries, providersOf } from '../catalogue/providers.js';
+import { defineSection } from '../section.js';
+
+export type { Model, Provider };
+
+/** What can be called, and what it costs. */
+export interface PriceCatalogue {
+  /** ISO 4217. Every amount in the instance is of this currency. */
+  readonly currency: string;
+  readonly providers: ReadonlyMap<string, Provider>;
+  readonly models: ReadonlyMap<string, Model>;
+  /** For a model that is not listed or has no price. */
+  readonly fallback?: { readonly price: Price; readonly maxOutputTokens: number };
+}
+
+export const catalogueSettings = defineSection(
+  {
+    env: {},
+    file: {
+      currency: z
+        .string()
+        .regex(/^[A-Z]{3}$/, 'must be an ISO 4217 code such as EUR')
+        .default('EUR'),
+      providers: providerEntries,
+      models: modelEntries,
+      fallbackModel: z.strictObject({ price: priceEntry, maxOutputTokens: outputCap }).optional(),
+    },
+  },
+  (_env, file, raw): PriceCatalogue => {
+    const providers = providersOf(file.providers, raw);
+    const models = modelsOf(file.models, providers, raw);
+    return { currency: file.currency, providers, models, fallback: file.fallbackModel };
+  },
+);
+
+const DATE_SUFFIX = /-\d{4}-?\d{2}-?\d{2}$/;
+
+/** The model that a provider knows by `name`. A dated snapshot that is not listed counts as its undated model. */
+export function findModel({ models }: PriceCatalogue, provider: string, name: string): Model | undefined {
+  for (const wanted of [name, name.replace(DATE_SUFFIX, '')]) {
+    for (const model of models.values()) {
+      if (model.provider !== provider) continue;
+      if (model.upstreamModel === wanted || model.aliases.includes(wanted)) return model;
+    }
+  }
+  return undefined;
+}
