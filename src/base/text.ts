@@ -1,3 +1,5 @@
+const UTF8 = new TextDecoder('utf-8', { fatal: true });
+
 /** The encoding that a file's first bytes show: a byte-order mark, or the zero byte of ASCII in UTF-16. */
 function decoderFor(start: Uint8Array): InstanceType<typeof TextDecoder> {
   const [first, second] = start;
@@ -9,19 +11,21 @@ function decoderFor(start: Uint8Array): InstanceType<typeof TextDecoder> {
 
 /** Decodes UTF-8 or UTF-16, dropping a byte-order mark. Throws on bytes that are neither. */
 export function decodeText(bytes: Uint8Array): string {
-  return decoderFor(bytes).decode(bytes);
+  // Every request body comes through here, and making a decoder costs more than using it.
+  const plain = bytes[0] !== 0 && bytes[1] !== 0 && bytes[0] !== 0xff && bytes[0] !== 0xfe;
+  return (plain ? UTF8 : decoderFor(bytes)).decode(bytes);
 }
 
 /** `decodeText` for a stream. */
 export async function* decodeChunks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
-  let start = new Uint8Array(0);
+  let start: Uint8Array = new Uint8Array(0);
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   for await (const chunk of chunks) {
     if (decoder) {
       yield decoder.decode(chunk, { stream: true });
       continue;
     }
-    start = Uint8Array.from([...start, ...chunk]);
+    start = Buffer.concat([start, chunk]);
     if (start.length < 2) continue;
     decoder = decoderFor(start);
     yield decoder.decode(start, { stream: true });

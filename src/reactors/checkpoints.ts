@@ -6,6 +6,7 @@ import type { Reactor } from './core/reactor.js';
 /** Signs each workspace's new entries even when nobody asks, so that a change to the log stops a rebuild. */
 export const checkpointSigner: Reactor = {
   todo: checkpointsDue,
+  unhurried: true,
   async perform({ workspace }, { ctx, reads }) {
     await signTreeHead(ctx, (await AuditLog.open(reads, workspace)).head);
   },

@@ -47,6 +47,7 @@ export class TestServer {
     const { all, stores } = this.node;
     await eventually(async () => {
       const head = await stores.log.head();
+      for (const isIdle of all.idle) if (!(await isIdle())) return false;
       const idle = await Promise.all(all.reactors.map((runner) => runner.isIdle()));
       for (const [index, runner] of all.reactors.entries()) if (!idle[index]) runner.wake();
       return idle.every(Boolean) && head === (await stores.log.head());

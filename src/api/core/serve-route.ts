@@ -43,6 +43,16 @@ async function handleOnce(route: Route, request: AnyRequest, key: string): Promi
   return reply;
 }
 
+function send(http: Http, { status, body, options: { type, headers } }: Reply): void {
+  http.status = status;
+  if (headers) http.set(headers);
+  if (type) http.type = type;
+  if (body === undefined) return;
+  // Koa would look the type up, and try the body as each kind of stream, for every reply.
+  if (!type) http.res.setHeader('Content-Type', 'application/json; charset=utf-8');
+  http.body = type ? body : JSON.stringify(body);
+}
+
 export async function serveRoute(
   route: Route,
   anonymous: Context,
@@ -57,8 +67,5 @@ export async function serveRoute(
   const key = isIdempotent(route) ? http.req.headers['idempotency-key'] : undefined;
   const reply = await (key === undefined ? handle(route, request) : handleOnce(route, request, String(key)));
   if (reply === Reply.written) return;
-  http.status = reply.status;
-  if (reply.options.headers) http.set(reply.options.headers);
-  if (reply.options.type) http.type = reply.options.type;
-  if (reply.body !== undefined) http.body = reply.body;
+  send(http, reply);
 }

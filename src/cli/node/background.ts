@@ -23,8 +23,10 @@ export function projectorJob({ core, stores, catalogue, projections }: Foundatio
 
 export function reactorJob({ stores, all }: Foundation): Job {
   stores.readModels.onCommit((collections) => {
-    for (const runner of all.reactors)
-      if (collections.includes(runner.reactor.todo.tasks.name)) runner.wake();
+    for (const runner of all.reactors) {
+      const { todo, unhurried } = runner.reactor;
+      if (!unhurried && collections.includes(todo.tasks.name)) runner.wake();
+    }
   });
   return {
     name: 'reactors',

@@ -25,6 +25,8 @@ export interface Parts {
   readonly reactors?: readonly Reactor[];
   readonly jobs?: readonly Job[];
   readonly checks?: readonly HealthCheck[];
+  /** Whether its jobs have done all that the log now asks of them. */
+  idle?(): Promise<boolean>;
   /** Called after the last request, while the stores and the follower still run. */
   close?(): Promise<void>;
 }
@@ -45,6 +47,7 @@ export interface Foundation {
     readonly routes: Route[];
     readonly checks: HealthCheck[];
     readonly reactors: ReactorRunner[];
+    readonly idle: (() => Promise<boolean>)[];
   };
 }
 

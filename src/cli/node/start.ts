@@ -55,6 +55,7 @@ async function startFeatures(node: Foundation, undo: Undo[]): Promise<Job[]> {
     node.all.reactors.push(
       ...(parts.reactors ?? []).map((reactor) => new ReactorRunner(reactor, node.core, node.reads)),
     );
+    if (parts.idle) node.all.idle.push(parts.idle);
     jobs.push(...(parts.jobs ?? []));
   }
   return jobs;
@@ -92,7 +93,7 @@ async function assemble(options: NodeOptions, undo: Undo[]): Promise<Foundation 
 
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
-  const all = { routes: [], checks: [...stores.checks], reactors: [] };
+  const all = { routes: [], checks: [...stores.checks], reactors: [], idle: [] };
   const reads = new Reads(log, readModels);
   const node: Foundation = {
     core,

@@ -58,7 +58,14 @@ export class Context {
 
   /** The same request, from now on acting as `actor`. */
   as(actor: Actor): Context {
-    return this.continuedIn(new Context(this.core, { ...this.origin, actor }, this.replay), true);
+    return this.continuedIn(
+      new Context(
+        this.core,
+        { actor, requestId: this.origin.requestId, cause: this.origin.cause },
+        this.replay,
+      ),
+      true,
+    );
   }
 
   replaying(replay: Replay): Context {
@@ -94,7 +101,8 @@ export class Context {
 
   /** At least as new as everything acknowledged, on any node, before this context first used the log. */
   async load<State>(aggregate: Aggregate<State>, id: string): Promise<State> {
-    await this.passBarrier();
+    const barrier = this.passBarrier();
+    if (barrier) await barrier;
     return STREAM_ID.test(id)
       ? this.core.streams.loopOf(aggregate).load(streamOf(aggregate, id))
       : aggregate.initial;
@@ -116,8 +124,10 @@ export class Context {
     const { origin, replay } = this;
     const stream = streamOf(aggregate, id);
     const step = replay && { id: `${replay.claimId}:${this.next(stream)}`, since: replay.since };
-    await this.passBarrier();
-    await this.core.pace();
+    const barrier = this.passBarrier();
+    if (barrier) await barrier;
+    const pace = this.core.pace();
+    if (pace) await pace;
     const loop = this.core.streams.loopOf(aggregate);
     if (this.unusedIds.delete(id)) loop.assumeEmpty(stream);
     return new Promise((resolve, reject) => loop.submit(stream, { decide, origin, step, resolve, reject }));

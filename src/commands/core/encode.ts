@@ -6,7 +6,6 @@ import { isSealed, placeOf, type Sealed, type StoredSeal } from '../../events/co
 import type { NewRecord } from '../../ports/log.js';
 
 export interface Stamp {
-  readonly stream: string;
   readonly at: number;
   readonly origin: Origin;
   readonly step?: string;
@@ -32,7 +31,8 @@ async function sealFields(keyring: Keyring, draft: Draft, stream: string): Promi
     const seal = await (isSealed(value)
       ? reseal(keyring, value, owner, place)
       : keyring.seal(owner, value, place));
-    seals = { ...seals, [field]: secret ? { ...seal, secret } : seal };
+    seals ??= {};
+    seals[field] = secret ? { ...seal, secret } : seal;
   }
   return seals;
 }
@@ -41,7 +41,8 @@ async function sealFields(keyring: Keyring, draft: Draft, stream: string): Promi
 export async function encode(
   keyring: Keyring,
   draft: Draft,
-  { stream, at, origin, step }: Stamp,
+  stream: string,
+  { at, origin, step }: Stamp,
 ): Promise<{ record: NewRecord; payload: Payload }> {
   const { type, workspace, data } = draft;
   const payload: Payload = {

@@ -60,13 +60,14 @@ export class Group<State> {
 
   /** Takes commands from the front until the append is full. */
   async decide(commands: readonly Command<State>[]): Promise<void> {
-    await this.findStepsTaken(commands.flatMap(({ step }) => step ?? []));
+    const steps = commands.map(({ step }) => step).filter((step) => step !== undefined);
+    if (steps.length > 0) await this.findStepsTaken(steps);
     for (const command of commands) {
       const answer = await this.take(command).catch((error: unknown) => () => command.reject(error));
       if (!answer) break;
       this.answers.push(answer);
     }
-    await this.carryForward();
+    if (this.aggregate.carryForward) await this.carryForward();
   }
 
   private async take({
@@ -93,12 +94,12 @@ export class Group<State> {
   }
 
   /** Undefined if the drafts must wait for the next append. */
-  private async add(drafts: readonly Draft[], stamp: Omit<Stamp, 'stream'>): Promise<Event[] | undefined> {
+  private async add(drafts: readonly Draft[], stamp: Stamp): Promise<Event[] | undefined> {
     const { stream, deps } = this;
     const records: NewRecord[] = [];
     const events: Event[] = [];
     for (const draft of drafts) {
-      const { record, payload } = await encode(deps.keyring, draft, { ...stamp, stream });
+      const { record, payload } = await encode(deps.keyring, draft, stream, stamp);
       const revision = this.revision + records.push(record);
       events.push(deps.catalogue.eventFrom({ id: record.id, type: record.type, stream, revision }, payload));
     }
@@ -118,7 +119,6 @@ export class Group<State> {
   }
 
   private async findStepsTaken(steps: readonly Step[]): Promise<void> {
-    if (steps.length === 0) return;
     const wanted = new Set(steps.map(({ id }) => id));
     const [earliest = START] = steps.map(({ since }) => since).sort();
     for await (const record of readBackwards(this.deps.log, this.stream, this.base)) {

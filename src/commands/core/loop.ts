@@ -27,8 +27,9 @@ export class Loop<State> {
     private readonly onAppended: (event: EventAddress) => void,
   ) {}
 
-  load(stream: string): Promise<State> {
-    return this.entry(stream).current();
+  load(stream: string): State | Promise<State> {
+    const entry = this.entry(stream);
+    return entry.isCurrent ? entry.state : entry.current();
   }
 
   noteRevision(stream: string, revision: number): void {
@@ -76,7 +77,7 @@ export class Loop<State> {
   private async commit(stream: string, queue: readonly Command<State>[]): Promise<readonly (() => void)[]> {
     for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts += 1) {
       const entry = this.entry(stream);
-      await entry.current();
+      if (!entry.isCurrent) await entry.current();
       const group = new Group(this.deps, this.aggregate, stream, entry.state, entry.revision);
       await group.decide(queue.slice(0, MAX_GROUP));
       if (group.records.length === 0) return group.answers;

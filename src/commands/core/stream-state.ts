@@ -44,6 +44,10 @@ export class StreamState<State> {
     this.revision = revision;
   }
 
+  get isCurrent(): boolean {
+    return this.loaded && this.revision >= this.latest;
+  }
+
   /** Resolves once the state holds every event that was known of at the time of the call. */
   async current(): Promise<State> {
     const wanted = this.latest;

@@ -50,11 +50,18 @@ async function throttledByPolicy(
 async function record(ctx: Context, request: TokenRequest, approval: Approval | undefined): Promise<Token> {
   const { workspace, asked } = request;
   const id = approval ? tokenIdOf(approval) : ctx.newId(TOKEN_ID);
-  const fields = { token_id: id, approval_id: approval?.id, approved_by: approval?.decidedBy };
   const { state, events } = await ctx.execute(Tokens, id, (existing, now) =>
     existing
       ? []
-      : [TokenIssued.of(workspace, { ...asked, ...fields, expires_at: iso(now + asked.ttl * 1000) })],
+      : [
+          TokenIssued.of(workspace, {
+            token_id: id,
+            approval_id: approval?.id,
+            approved_by: approval?.decidedBy,
+            expires_at: iso(now + asked.ttl * 1000),
+            ...asked,
+          }),
+        ],
   );
   return state && events.length > 0 ? state : deny(ctx, request, alreadyCollected());
 }

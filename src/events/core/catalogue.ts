@@ -15,7 +15,8 @@ export interface EventAddress {
 export function sealedFieldsOf(stream: string, payload: Payload): Record<string, Sealed> {
   const fields: Record<string, Sealed> = {};
   for (const [field, seal] of Object.entries(payload.sealed ?? {})) {
-    fields[field] = { ...seal, place: placeOf(stream, field) };
+    const { key, commitment, box, secret } = seal;
+    fields[field] = { key, commitment, box, secret, place: placeOf(stream, field) };
   }
   return fields;
 }
@@ -53,7 +54,12 @@ export class Catalogue {
     const { version, spec } = this.typeOf(type);
     if (payload.format !== PAYLOAD_FORMAT) throw fromNewerRelease(`an event in format ${payload.format}`);
     if (payload.version > version) throw fromNewerRelease(`version ${payload.version} of ${type}`);
-    let data = { ...payload.data, ...payload.undisclosed, ...sealedFieldsOf(stream, payload) };
+    let data: Record<string, unknown> = Object.assign(
+      {},
+      payload.data,
+      payload.undisclosed,
+      sealedFieldsOf(stream, payload),
+    );
     for (const upcast of spec.upcasters?.slice(payload.version - 1) ?? []) data = upcast(data);
     const { at, workspace, actor } = payload;
     return { id, type, stream, revision, at, workspace, actor, data, payload };

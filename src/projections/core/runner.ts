@@ -1,13 +1,18 @@
 // The one projector runner. Projections that stand at the same checkpoint run together: one read of the log and
 // one transaction serve them all. One that is new, or that fails, runs apart and holds no other back.
 import { messageOf, StoreUnavailable } from '../../base/errors.js';
-import { keepRunning } from '../../base/waiting.js';
+import { keepRunning, pause } from '../../base/waiting.js';
 import type { Catalogue } from '../../events/core/catalogue.js';
 import type { Event } from '../../events/core/envelope.js';
 import { type EventLog, type LogPage, type Position, START } from '../../ports/log.js';
 import type { ReadModelStore } from '../../ports/read-models.js';
 import { Batch } from './batch.js';
 import type { Handler, Projection } from './read-model.js';
+
+// Under load, a short pause after a page makes the next one larger, and a commit costs much the same at any size.
+const BUSY_PAGE = 16;
+const FULL_PAGE = 256;
+const GATHER_MS = 15;
 
 export interface ProjectorDependencies {
   readonly log: EventLog;
@@ -88,7 +93,9 @@ export function runProjectors(
       return runApart(positions.map((position) => projections.filter((one) => positionOf(one) === position)));
     }
     try {
-      for await (const _page of project(deps, projections, positions[0] ?? START, signal));
+      for await (const { records } of project(deps, projections, positions[0] ?? START, signal)) {
+        if (records.length >= BUSY_PAGE && records.length < FULL_PAGE) await pause(GATHER_MS, signal);
+      }
     } catch (error) {
       if (!(error instanceof ProjectionFailed) || projections.length === 1) throw error;
       await runApart([[error.projection], projections.filter((one) => one !== error.projection)]);

@@ -14,6 +14,8 @@ export interface Reactor<Payload = unknown> {
   /** Tasks at a time: default 16 in all, and 4 in one lane. */
   readonly concurrency?: number;
   readonly perLane?: number;
+  /** Its tasks are never due at once, so a look at the list each second will do, however often the list changes. */
+  readonly unhurried?: boolean;
   /**
    * Does the task and appends the event that takes it off the list. It can be called more than once, so it
    * first checks the aggregate's state. If it throws or leaves the task as it was, it is called again later.
