@@ -12,14 +12,14 @@ export const agentProfileSchema = z.object({
   model_provider: z.string().nullish(),
   model_name: z.string().nullish(),
   framework: z.string().nullish(),
-  allowed_domains: z.array(z.string()).optional(),
 });
 
-/** Null is no limit. */
+/** Null, or an empty list, is no limit. */
 export const agentLimitsSchema = z.object({
   budget_monthly: z.string().regex(/^\d+$/).nullish().describe('In billionths of the currency'),
   requests_per_minute: z.int().nullish(),
   requests_per_day: z.int().nullish(),
+  allowed_domains: z.array(z.string()).optional(),
 });
 
 export const AgentRegistered = defineEvent({

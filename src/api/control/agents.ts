@@ -5,6 +5,7 @@ import type { Caller } from '../../commands/access/caller.js';
 import { changeAgent, registerAgent } from '../../commands/agent/decide.js';
 import { AGENT_ID, Agents } from '../../commands/agent/state.js';
 import type { Context } from '../../commands/core/context.js';
+import { allowedDomainsField, requireVerifiedDomains } from '../../commands/domain/allowed.js';
 import { keyPairFrom, publicJwk, SEED_BYTES } from '../../crypto/ed25519.js';
 import { agentStatusSchema } from '../../events/agent.js';
 import { type AgentDoc, agents, agentsByWorkspace } from '../../projections/agents.js';
@@ -30,10 +31,7 @@ const profile = {
   model_provider: shortText.nullish(),
   model_name: shortText.nullish(),
   framework: shortText.nullish(),
-  allowed_domains: z
-    .array(z.string().max(253).toLowerCase().regex(z.regexes.domain, 'must be a domain name'))
-    .max(100)
-    .optional(),
+  allowed_domains: allowedDomainsField.optional(),
 };
 
 const ownPublicKey = ed25519Jwk.extend({
@@ -67,7 +65,7 @@ async function present(ctx: Context, agent: AgentDoc): Promise<AgentInfo> {
     model_provider: await ctx.open(agent.model_provider),
     model_name: await ctx.open(agent.model_name),
     framework: await ctx.open(agent.framework),
-    allowed_domains: (await ctx.open(agent.allowed_domains)) ?? [],
+    allowed_domains: agent.allowed_domains ?? [],
     project_id: agent.project_id,
     status: agent.status,
     public_key: publicJwk(agent.public_key),
@@ -100,6 +98,7 @@ export const agentRoutes: Route[] = [
     reply: agentInfo.extend({ private_key: ed25519Jwk.extend({ d: z.string() }).optional() }),
     async handle(request) {
       const { ctx, caller, body } = request;
+      await requireVerifiedDomains(ctx, caller.workspaceId, body.allowed_domains);
       const id = ctx.newId(AGENT_ID);
       const seed = ctx.randomBytes(SEED_BYTES);
       const x = body.public_key?.x ?? keyPairFrom(seed).publicKey.toString('base64url');
@@ -157,6 +156,7 @@ export const agentRoutes: Route[] = [
     reply: agentInfo,
     async handle(request) {
       const { ctx, caller, params, body } = request;
+      await requireVerifiedDomains(ctx, caller.workspaceId, body.allowed_domains);
       await ctx.execute(Agents, params.agent_id, (agent) =>
         changeAgent(agent, caller.workspaceId, { ...body, public_key: body.public_key?.x }),
       );

@@ -33,7 +33,7 @@ export interface Agent {
   /** The `x` of its Ed25519 key. */
   readonly publicKey: string;
   readonly limits: AgentLimits;
-  readonly allowedDomains: Sealed<string[]> | undefined;
+  readonly allowedDomains: readonly string[];
 }
 
 const NO_LIMITS: AgentLimits = { budgetMonthly: null, perMinute: null, perDay: null };
@@ -61,7 +61,7 @@ export const Agents: Aggregate<Agent | undefined> = {
         status: 'active',
         publicKey: data.public_key,
         limits: withLimits(NO_LIMITS, data),
-        allowedDomains: data.allowed_domains,
+        allowedDomains: data.allowed_domains ?? [],
       };
     }
     if (!agent || AgentDeleted.is(event)) return undefined;
