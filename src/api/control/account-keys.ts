@@ -5,7 +5,7 @@ import { createApiKey, deleteApiKey } from '../../commands/api-key/decide.js';
 import { LIVE_KEY_PREFIX, newKeySecret } from '../../commands/api-key/secret.js';
 import { ApiKeys } from '../../commands/api-key/state.js';
 import { ApiKeyCreated } from '../../events/api-key.js';
-import { apiKeys, apiKeysByWorkspace } from '../../projections/api-keys.js';
+import { apiKeys, apiKeysByKind } from '../../projections/api-keys.js';
 import { member } from '../core/access.js';
 import { nameText, offsetPaging, personalText, timestamp } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
@@ -38,7 +38,9 @@ export const accountKeyRoutes: Route[] = [
     reply: keyInfo.extend({ key: z.string() }),
     async handle({ ctx, caller, body }) {
       const key = newKeySecret(ctx, LIVE_KEY_PREFIX);
-      const { events } = await ctx.execute(ApiKeys, key.id, () => createApiKey(caller, key, body));
+      const { events } = await ctx.execute(ApiKeys, key.id, (_none, now) =>
+        createApiKey(caller, key, body, now),
+      );
       const { data, at } = ApiKeyCreated.foundIn(events);
       return {
         key_id: key.id,
@@ -62,8 +64,8 @@ export const accountKeyRoutes: Route[] = [
     reply: listOf(keyInfo),
     async handle({ ctx, reads, caller, query }) {
       const view = await reads.fresh(apiKeys);
-      const page = await view.page(apiKeysByWorkspace, {
-        where: { workspace: caller.workspaceId },
+      const page = await view.page(apiKeysByKind, {
+        where: { workspace: caller.workspaceId, kind: 'management' },
         descending: true,
         ...query,
       });

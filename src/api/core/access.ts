@@ -1,5 +1,11 @@
 import { Refusal } from '../../base/errors.js';
-import { authenticate, type Caller, requireScope, requireSignIn } from '../../commands/access/caller.js';
+import {
+  authenticate,
+  type Caller,
+  requireAdmin,
+  requireScope,
+  requireSignIn,
+} from '../../commands/access/caller.js';
 import type { Scope } from '../../commands/access/scopes.js';
 import { ANONYMOUS } from '../../events/core/envelope.js';
 import type { Access, Http, Principal } from './route.js';
@@ -38,5 +44,19 @@ export function person(scope?: Scope): Access<Caller> {
     bearer: true,
     description: `Takes a signed-in person's access token${scope ? ` with the scope \`${scope}\`` : ''}.`,
     authenticate: async (ctx, http) => requireSignIn(await anyCredential.authenticate(ctx, http)),
+  };
+}
+
+/** As `member`, for an owner or admin and their API keys. */
+export function admin(scope: Scope): Access<Caller> {
+  const anyRole = member(scope);
+  return {
+    bearer: true,
+    description: `${anyRole.description} The role must be owner or admin.`,
+    async authenticate(ctx, http) {
+      const caller = await anyRole.authenticate(ctx, http);
+      requireAdmin(caller.role);
+      return caller;
+    },
   };
 }

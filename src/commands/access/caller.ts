@@ -3,10 +3,12 @@ import { Refusal, unauthenticated } from '../../base/errors.js';
 import type { Actor } from '../../events/core/envelope.js';
 import type { Role } from '../../events/member.js';
 import { findApiKey, isApiKey } from '../api-key/secret.js';
+import type { ApiKey, KeyBinding } from '../api-key/state.js';
 import type { Context } from '../core/context.js';
 import { checkAccessToken } from '../sign-in/access-token.js';
-import { Workspaces } from '../workspace/state.js';
-import { SCOPES_OF, type Scope } from './scopes.js';
+import { requireActive } from '../workspace/active.js';
+import { type Membership, type Workspace, Workspaces } from '../workspace/state.js';
+import { isAdmin, SCOPES_OF, type Scope } from './scopes.js';
 
 export interface Caller {
   readonly actor: Actor;
@@ -14,53 +16,91 @@ export interface Caller {
   /** For an API key, the member who made it. */
   readonly userId: string;
   readonly membershipId: string;
+  readonly keyEpoch: number;
   readonly role: Role;
   readonly scopes: readonly Scope[];
   readonly credential: { readonly type: 'api_key' | 'sign_in'; readonly id: string };
+  readonly keyExpiresAt?: number;
 }
 
-/** What a credential says of itself. */
-interface Holder extends Omit<Caller, 'role' | 'scopes'> {
-  readonly scopeLimit?: readonly string[];
+/** A dead credential is refused before the suspension is looked at, so that it learns nothing. */
+function standingMember(workspace: Workspace | undefined, userId: string, membershipId: string): Membership {
+  const member = workspace?.members.get(userId);
+  if (member?.id !== membershipId) throw unauthenticated();
+  requireActive(workspace);
+  return member;
 }
 
-async function holderOfKey(ctx: Context, secret: string): Promise<Holder> {
+async function workingKey(ctx: Context, secret: string): Promise<{ key: ApiKey; role: Role }> {
   const key = await findApiKey(ctx, secret);
   if (!key) throw unauthenticated();
-  const { id, workspace: workspaceId, userId, membershipId, scopes } = key;
-  const credential = { type: 'api_key', id } as const;
-  return { actor: credential, credential, workspaceId, userId, membershipId, scopeLimit: scopes };
+  if (!key.active) throw unauthenticated('The API key has been deactivated');
+  if (key.expiresAt !== undefined && key.expiresAt <= ctx.now())
+    throw unauthenticated('The API key has expired');
+  const { role } = standingMember(await ctx.load(Workspaces, key.workspace), key.userId, key.membershipId);
+  return { key, role };
 }
 
-async function holderOfToken(ctx: Context, token: string): Promise<Holder> {
+async function callerOfKey(ctx: Context, secret: string): Promise<Caller> {
+  const { key, role } = await workingKey(ctx, secret);
+  if (key.binding) throw unauthenticated('A ks_ key works only under /proxy');
+  const credential = { type: 'api_key', id: key.id } as const;
+  return {
+    actor: credential,
+    credential,
+    workspaceId: key.workspace,
+    userId: key.userId,
+    membershipId: key.membershipId,
+    keyEpoch: key.keyEpoch,
+    keyExpiresAt: key.expiresAt,
+    role,
+    scopes: SCOPES_OF[role].filter((scope) => key.scopes.includes(scope)),
+  };
+}
+
+async function callerOfToken(ctx: Context, token: string): Promise<Caller> {
   const { sub: userId, sid, wid: workspaceId, mid: membershipId } = await checkAccessToken(ctx, token);
+  if (!workspaceId) {
+    const message = 'This sign-in has no workspace. Create one or accept an invitation, then switch to it';
+    throw new Refusal('forbidden', 'no_workspace', message);
+  }
+  const { role } = standingMember(await ctx.load(Workspaces, workspaceId), userId, membershipId);
   return {
     actor: { type: 'user', id: userId },
     credential: { type: 'sign_in', id: sid },
     workspaceId,
     userId,
     membershipId,
+    keyEpoch: 0,
+    role,
+    scopes: SCOPES_OF[role],
   };
 }
 
-export async function authenticate(ctx: Context, bearer: string): Promise<Caller> {
-  const { scopeLimit, ...holder } = await (isApiKey(bearer)
-    ? holderOfKey(ctx, bearer)
-    : holderOfToken(ctx, bearer));
-  const member = (await ctx.load(Workspaces, holder.workspaceId))?.members.get(holder.userId);
-  if (member?.id !== holder.membershipId) throw unauthenticated();
-  const ofRole = SCOPES_OF[member.role];
-  return {
-    ...holder,
-    role: member.role,
-    scopes: scopeLimit ? ofRole.filter((scope) => scopeLimit.includes(scope)) : ofRole,
-  };
+/** Every request passes here, so it reads cached states only. */
+export function authenticate(ctx: Context, bearer: string): Promise<Caller> {
+  return isApiKey(bearer) ? callerOfKey(ctx, bearer) : callerOfToken(ctx, bearer);
+}
+
+/** The `ks_` key that `secret` is, if it and its workspace stand. Whether its agent does is for the caller to check. */
+export async function authenticateProxyKey(
+  ctx: Context,
+  secret: string,
+): Promise<ApiKey & { readonly binding: KeyBinding }> {
+  const { key } = await workingKey(ctx, secret);
+  if (!key.binding) throw unauthenticated('This key manages the workspace. The proxy takes a ks_ key');
+  return { ...key, binding: key.binding };
 }
 
 export function requireScope(caller: Caller, scope: Scope): void {
   if (caller.scopes.includes(scope)) return;
   const lacking = SCOPES_OF[caller.role].includes(scope) ? 'This API key' : `The role ${caller.role}`;
   throw new Refusal('forbidden', 'insufficient_scope', `${lacking} lacks the scope ${scope}`);
+}
+
+export function requireAdmin(role: Role): void {
+  if (isAdmin(role)) return;
+  throw new Refusal('forbidden', 'insufficient_role', `This takes an owner or admin, not a ${role}`);
 }
 
 export function requireSignIn(caller: Caller): Caller {

@@ -3,7 +3,10 @@ import { digestOf } from '../../crypto/digest.js';
 import type { Context } from '../core/context.js';
 import { type ApiKey, ApiKeys } from './state.js';
 
+/** These two are one kind of key, which manages a workspace, under the prefixes of two sets of routes. */
 export const LIVE_KEY_PREFIX = 'ag_live_sk_';
+export const SECRET_KEY_PREFIX = 'sk-';
+export const PROXY_KEY_PREFIX = 'ks_';
 
 const SHOWN_CHARACTERS = 8;
 
@@ -28,7 +31,7 @@ export function newKeySecret(ctx: Context, kind: string): KeySecret {
 }
 
 export function isApiKey(bearer: string): boolean {
-  return bearer.startsWith(LIVE_KEY_PREFIX);
+  return [LIVE_KEY_PREFIX, SECRET_KEY_PREFIX, PROXY_KEY_PREFIX].some((prefix) => bearer.startsWith(prefix));
 }
 
 export async function findApiKey(ctx: Context, secret: string): Promise<ApiKey | undefined> {

@@ -1,21 +1,46 @@
 import type { Sealed } from '../../events/core/sealed.js';
 import { MemberAdded } from '../../events/member.js';
-import { WorkspaceCreated } from '../../events/workspace.js';
+import { WorkspaceCreated, type WorkspaceType } from '../../events/workspace.js';
 import type { Decision } from '../core/aggregate.js';
-import type { Workspace } from './state.js';
+import type { Context } from '../core/context.js';
+import { announceMembership } from './memberships.js';
+import { type ClaimedSlug, claimSlug, claimSlugFor } from './slug.js';
+import { type Workspace, Workspaces } from './state.js';
 
 export interface NewWorkspace {
   readonly id: string;
   readonly name: string | Sealed<string>;
   readonly ownerId: string;
+  /** Default: made from the name. */
+  readonly slug?: string;
+  readonly type?: WorkspaceType;
+  readonly billingEmail?: string;
 }
 
-/** Repeating it does nothing. */
 export function createWorkspace(
   workspace: Workspace | undefined,
-  { id, name, ownerId }: NewWorkspace,
+  { id, name, ownerId, type = 'team', billingEmail }: NewWorkspace,
+  slug?: ClaimedSlug,
 ): Decision {
-  return workspace
-    ? []
-    : [WorkspaceCreated.of(id, { name }), MemberAdded.of(id, { user_id: ownerId, role: 'owner' })];
+  if (workspace) return [];
+  return [
+    WorkspaceCreated.of(id, { name, type, billing_email: billingEmail, ...slug }),
+    MemberAdded.of(id, { user_id: ownerId, role: 'owner' }),
+  ];
+}
+
+/** Creates a workspace with its owner and slug. Repeating it costs one cached load. */
+export async function foundWorkspace(ctx: Context, wanted: NewWorkspace): Promise<Workspace> {
+  const { id, name, ownerId } = wanted;
+  const existing = await ctx.load(Workspaces, id);
+  if (existing) return existing;
+  const slug = await (wanted.slug
+    ? claimSlug(ctx, id, wanted.slug)
+    : claimSlugFor(ctx, id, typeof name === 'string' ? name : ((await ctx.open(name)) ?? '')));
+  await announceMembership(ctx, ownerId, id);
+  const { state } = await ctx.execute(Workspaces, id, (workspace) =>
+    createWorkspace(workspace, wanted, slug),
+  );
+  if (!state) throw new Error(`${id} was not created`);
+  return state;
 }
