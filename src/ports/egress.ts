@@ -6,6 +6,8 @@ export type EgressHeaders = Readonly<Record<string, string | string[] | undefine
 
 export interface EgressRequest {
   readonly url: string | URL;
+  /** Sent byte for byte in place of the URL's path and query, which parsing normalises. Starts with `/`. */
+  readonly path?: string;
   readonly method: string;
   /** No hop-by-hop headers. `host` comes from the URL. */
   readonly headers?: EgressHeaders;

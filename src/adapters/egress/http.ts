@@ -60,7 +60,7 @@ class HttpEgress implements Egress {
       (request.trusted ? this.trusted : this.guarded).dispatch(
         {
           origin,
-          path: pathname + search,
+          path: request.path ?? pathname + search,
           method,
           headers,
           body,
