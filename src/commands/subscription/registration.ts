@@ -1,0 +1,70 @@
+// The last step of the registration wizard, on a paid plan. Razorpay is asked before the account exists, so its
+// failure leaves nothing behind; a subscription of theirs that nobody authorises is never charged.
+import { DAY_MS, iso } from '../../base/clock.js';
+import { ContractOpened, SubscriptionOrdered, type Terms } from '../../events/subscription.js';
+import type { Gateways } from '../../ports/payments.js';
+import { claim, claimId } from '../claim.js';
+import type { Context } from '../core/context.js';
+import { badChoice, type Choice, quote } from './quote.js';
+import { SUBSCRIPTION_ID, Subscriptions } from './state.js';
+
+const GSTIN = /^\d{2}[A-Z]{5}\d{4}[A-Z][\dA-Z]{3}$/;
+
+export interface RazorpayCheckout {
+  readonly razorpaySubscriptionId: string;
+  readonly razorpayKeyId: string;
+}
+
+export interface PlanOrder extends RazorpayCheckout {
+  readonly terms: Terms;
+  readonly trialEndsAt: number | undefined;
+}
+
+/** Held by the workspace that a subscription at Razorpay pays for. */
+export function razorpayClaim(ctx: Context, reference: string): string {
+  return claimId(ctx, 'razorpay subscription', reference);
+}
+
+/** Undefined for the free plan. */
+export async function orderPlan(
+  ctx: Context,
+  gateways: Gateways,
+  choice: Choice & { readonly gstNumber?: string },
+): Promise<PlanOrder | undefined> {
+  if (choice.plan === 'free') return undefined;
+  const { terms, trialDays } = quote(ctx, choice, 'plan');
+  const gstNumber = choice.gstNumber?.replace(/\s/g, '').toUpperCase() || undefined;
+  if (gstNumber && choice.country?.toUpperCase() === 'IN' && !GSTIN.test(gstNumber))
+    throw badChoice('gstNumber', 'must be a GSTIN of 15 characters');
+  const razorpay = gateways.razorpay();
+  const trialEndsAt = trialDays > 0 ? ctx.now() + trialDays * DAY_MS : undefined;
+  const reference = await razorpay.createSubscription({ terms, gstNumber, firstChargeAt: trialEndsAt });
+  return { terms, trialEndsAt, razorpaySubscriptionId: reference, razorpayKeyId: razorpay.keyId };
+}
+
+/** A workspace starts one order. A later call gives that one's checkout again. */
+export async function startOrderedPlan(
+  ctx: Context,
+  order: PlanOrder,
+  workspaceId: string,
+): Promise<RazorpayCheckout> {
+  const { terms, trialEndsAt, razorpaySubscriptionId: reference, razorpayKeyId } = order;
+  const steps = ctx.renewed();
+  const subscription = { subscription_id: steps.newId(SUBSCRIPTION_ID) };
+  if (!(await claim(steps, razorpayClaim(ctx, reference), workspaceId, async () => false)))
+    throw new Error('Razorpay gave one subscription id to two workspaces');
+  const { state } = await steps.execute(Subscriptions, workspaceId, ({ revision }) =>
+    revision >= 0
+      ? []
+      : [
+          SubscriptionOrdered.of(workspaceId, {
+            ...subscription,
+            terms,
+            trial_ends_at: trialEndsAt === undefined ? undefined : iso(trialEndsAt),
+          }),
+          ContractOpened.of(workspaceId, { ...subscription, provider: 'razorpay', reference }),
+        ],
+  );
+  const first = state.contracts.find(({ provider }) => provider === 'razorpay');
+  return { razorpaySubscriptionId: first?.reference ?? reference, razorpayKeyId };
+}
