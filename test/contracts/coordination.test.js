@@ -1,0 +1,44 @@
+import assert from 'node:assert/strict';
+import { START } from '#src/ports/log.js';
+import { eventually } from '../support/eventually.js';
+import { useStores } from '../support/stores.js';
+
+const LONG_MS = 600_000;
+
+describe('the coordination port', () => {
+  const stores = useStores();
+  const acquire = (lease, holder, ttlMs = LONG_MS) => stores.coordination.acquire(lease, holder, ttlMs);
+
+  it('gives a lease to one of those who race for it, who alone can renew it', async () => {
+    const holders = ['a', 'b', 'c', 'd', '$holder'];
+    const race = () => Promise.all(holders.map((holder) => acquire('raced', holder)));
+    const won = await race();
+    assert.equal(won.filter(Boolean).length, 1);
+    assert.deepEqual(await race(), won);
+    assert.equal(await acquire('another', 'e'), true);
+  });
+
+  it('frees a lease when its holder releases it, and for no one else', async () => {
+    await acquire('released', 'a');
+    await stores.coordination.release('released', 'b');
+    assert.equal(await acquire('released', 'b'), false);
+    await stores.coordination.release('released', 'a');
+    assert.equal(await acquire('released', 'b'), true);
+  });
+
+  it('passes on a lease that is not renewed', async () => {
+    await acquire('lapsed', 'a');
+    await acquire('lapsed', 'a', 20);
+    await eventually(() => acquire('lapsed', 'b'));
+    assert.equal(await acquire('lapsed', 'a'), false);
+  });
+
+  it('moves a cursor only forward, and keeps it across a restart and a rebuild', async () => {
+    assert.equal(await stores.coordination.cursor('feed'), START);
+    for (const position of ['02', '10', '09']) await stores.coordination.saveCursor('feed', position);
+    await stores.readModels.dropAll();
+    await stores.reopen();
+    assert.equal(await stores.coordination.cursor('feed'), '10');
+    assert.equal(await stores.coordination.cursor('other'), START);
+  });
+});
