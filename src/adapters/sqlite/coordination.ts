@@ -39,6 +39,15 @@ export class SqliteCoordination implements Coordination {
     );
   }
 
+  /** Every cursor, by name. */
+  cursors(): Promise<Map<string, Position>> {
+    return guarded(
+      STORE,
+      () =>
+        new Map(this.db.prepare<[], [string, Position]>('SELECT name, position FROM cursors').raw().all()),
+    );
+  }
+
   async saveCursor(name: string, position: Position): Promise<void> {
     await guarded(STORE, () =>
       this.db

@@ -1,4 +1,3 @@
-import { dirname } from 'node:path';
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { Wakeup } from '../../base/waiting.js';
 import {
@@ -12,7 +11,7 @@ import {
   START,
   type StreamRange,
 } from '../../ports/log.js';
-import { asStoreError, commitChannel, type Database, guarded, lockFile, openDatabase } from './database.js';
+import { asStoreError, commitChannel, type Database, guarded, openDatabase } from './database.js';
 
 const STORE = 'event log';
 const PAGE_RECORDS = 2000;
@@ -62,24 +61,16 @@ function prepareStatements(db: Database) {
 /** The embedded log. Appends made in one turn of the event loop share one fsync, whatever their streams. */
 export class SqliteLog implements EventLog {
   readonly exclusive = true;
-  private readonly lock: Database | undefined;
   private readonly db: Database;
   private readonly sql: ReturnType<typeof prepareStatements>;
   private readonly channel: ReturnType<typeof commitChannel>;
   private readonly appended = new Wakeup();
   private waiting: Append[] = [];
 
-  /** A `follower` is a further connection that only reads, such as the projector thread's. It takes no lock. */
+  /** Whoever writes must hold the data folder's lock. A `follower` only reads, as the projector thread does. */
   constructor(path: string, { follower = false } = {}) {
-    const inUse = `Another Keyledger process is using ${dirname(path)}. Stop it, or set KEYLEDGER_DATA_DIR.`;
-    this.lock = follower ? undefined : lockFile(`${path}.lock`, inUse);
-    try {
-      const pragmas = ['journal_mode = WAL', 'synchronous = FULL', 'fullfsync = ON'];
-      this.db = openDatabase({ path, pragmas, migrations: MIGRATIONS });
-    } catch (error) {
-      this.lock?.close();
-      throw error;
-    }
+    const pragmas = ['journal_mode = WAL', 'synchronous = FULL', 'fullfsync = ON'];
+    this.db = openDatabase({ path, pragmas, migrations: MIGRATIONS });
     if (follower) this.db.pragma('query_only = ON');
     this.sql = prepareStatements(this.db);
     this.channel = commitChannel(path);
@@ -106,7 +97,8 @@ export class SqliteLog implements EventLog {
   }
 
   async *follow(after: Position, signal: AbortSignal): AsyncGenerator<LogPage> {
-    if (after > (await this.head())) throw new LogBehind();
+    // A position in another form was read from another kind of log.
+    if (!/^\d*$/.test(after) || after > (await this.head())) throw new LogBehind();
     let position = after;
     while (!signal.aborted) {
       const records = this.pageAfter(position);
@@ -129,7 +121,6 @@ export class SqliteLog implements EventLog {
     this.flush();
     this.channel.close();
     this.db.close();
-    this.lock?.close();
   }
 
   private pageAfter(position: Position): LogRecord[] {

@@ -1,11 +1,14 @@
+// Opens each store where its setting says: on the server that its URL names, or else as a file in the data folder.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Db } from 'mongodb';
 import { SqliteCoordination } from '../../adapters/sqlite/coordination.js';
+import { type Database, lockFile } from '../../adapters/sqlite/database.js';
 import { SqliteKeyStore } from '../../adapters/sqlite/key-store.js';
 import { SqliteLog } from '../../adapters/sqlite/log.js';
 import { SqliteReadModels } from '../../adapters/sqlite/read-models.js';
 import type { HealthCheck } from '../../api/meta/health.js';
-import { messageOf, SetupError } from '../../base/errors.js';
+import { messageOf, SetupError, StoreUnavailable } from '../../base/errors.js';
 import type { Coordination } from '../../ports/coordination.js';
 import type { KeyStore } from '../../ports/key-store.js';
 import type { EventLog } from '../../ports/log.js';
@@ -26,41 +29,139 @@ export interface Stores extends ProjectorStores {
   readonly checks: readonly HealthCheck[];
 }
 
-async function closeAll(stores: readonly Store[]): Promise<void> {
-  for (const store of stores.toReversed()) await store.close();
+export const STORES = {
+  log: { file: 'log.db', variable: 'KEYLEDGER_LOG_URL', engine: 'eventstoredb' },
+  readModels: { file: 'read-models.db', variable: 'KEYLEDGER_READ_MODELS_URL', engine: 'mongodb' },
+  keyStore: { file: 'keys.db', variable: 'KEYLEDGER_KEY_STORE_URL', engine: 'mongodb' },
+  coordination: { file: 'cursors.db', variable: 'KEYLEDGER_COORDINATION_URL', engine: 'mongodb' },
+} as const;
+
+/** Keeps every other process out of the data folder until the result is closed. */
+export function lockDataDir(dataDir: string): Database {
+  try {
+    mkdirSync(dataDir, { recursive: true, mode: 0o700 });
+    return lockFile(
+      join(dataDir, 'log.db.lock'),
+      `Another Keyledger process is using ${dataDir}. Stop it, or set KEYLEDGER_DATA_DIR.`,
+    );
+  } catch (error) {
+    throw inDataDir(dataDir, error);
+  }
+}
+
+function inDataDir(dataDir: string, error: unknown): SetupError {
+  return error instanceof SetupError
+    ? error
+    : new SetupError(`KEYLEDGER_DATA_DIR: cannot use ${dataDir}: ${messageOf(error)}`);
+}
+
+// The drivers are loaded on demand: the embedded deployment starts faster without them.
+async function mongo(url: string): Promise<Db> {
+  return (await import('../../adapters/mongodb/database.js')).openDatabase(url);
+}
+
+async function eventStore(url: string, namespace: string): Promise<EventLog> {
+  const log = new (await import('../../adapters/eventstoredb/log.js')).EventStoreLog(url, namespace);
+  await log.ping().catch((error: unknown) => {
+    throw new SetupError(
+      `cannot reach EventStoreDB: ${messageOf(error instanceof StoreUnavailable ? error.cause : error)}`,
+    );
+  });
+  return log;
+}
+
+class Opener {
+  readonly checks: HealthCheck[] = [];
+  private readonly opened: { close(): unknown }[] = [];
+  private readonly settings: ReturnType<typeof storeSettings.of>;
+
+  constructor(settings: RawSettings) {
+    this.settings = storeSettings.of(settings);
+  }
+
+  lockIfEmbedded(): void {
+    const { urls, dataDir } = this.settings;
+    if (Object.values(urls).includes(undefined)) this.opened.push(lockDataDir(dataDir));
+  }
+
+  log(options: { follower: boolean }): Promise<EventLog> {
+    return this.open(
+      'log',
+      (path): EventLog => new SqliteLog(path, options),
+      (url) => eventStore(url, this.settings.logNamespace),
+    );
+  }
+
+  readModels(): Promise<ReadModelStore> {
+    return this.open<ReadModelStore>(
+      'readModels',
+      (path) => new SqliteReadModels(path),
+      async (url) =>
+        new (await import('../../adapters/mongodb/read-models.js')).MongoReadModels(await mongo(url)),
+    );
+  }
+
+  keyStore(): Promise<KeyStore> {
+    return this.open<KeyStore>(
+      'keyStore',
+      (path) => new SqliteKeyStore(path),
+      async (url) =>
+        new (await import('../../adapters/mongodb/key-store.js')).MongoKeyStore(await mongo(url)),
+    );
+  }
+
+  coordination(): Promise<Coordination> {
+    return this.open<Coordination>(
+      'coordination',
+      (path) => new SqliteCoordination(path),
+      async (url) =>
+        new (await import('../../adapters/mongodb/coordination.js')).MongoCoordination(await mongo(url)),
+    );
+  }
+
+  readonly close = async (): Promise<void> => {
+    for (const store of this.opened.splice(0).reverse()) await store.close();
+  };
+
+  private async open<T extends Store>(
+    name: keyof typeof STORES,
+    embedded: (path: string) => T,
+    remote: (url: string) => Promise<T>,
+  ): Promise<T> {
+    const { file, variable, engine } = STORES[name];
+    const { dataDir, urls } = this.settings;
+    const url = urls[name];
+    try {
+      const store = url ? await remote(url) : embedded(join(dataDir, file));
+      this.opened.push(store);
+      this.checks.push({ name, engine: url ? engine : 'sqlite', ping: () => store.ping() });
+      return store;
+    } catch (error) {
+      await this.close();
+      throw url ? new SetupError(`${variable}: ${messageOf(error)}`) : inDataDir(dataDir, error);
+    }
+  }
 }
 
 export async function openStores(settings: RawSettings): Promise<Stores> {
-  const { dataDir } = storeSettings.of(settings);
-  const opened: Store[] = [];
-  const checks: HealthCheck[] = [];
-  const use = <T extends Store>(name: string, store: T): T => {
-    opened.push(store);
-    checks.push({ name, engine: 'sqlite', ping: () => store.ping() });
-    return store;
+  const opener = new Opener(settings);
+  opener.lockIfEmbedded();
+  return {
+    log: await opener.log({ follower: false }),
+    readModels: await opener.readModels(),
+    keyStore: await opener.keyStore(),
+    coordination: await opener.coordination(),
+    checks: opener.checks,
+    close: opener.close,
   };
-  try {
-    mkdirSync(dataDir, { recursive: true, mode: 0o700 });
-    return {
-      log: use('log', new SqliteLog(join(dataDir, 'log.db'))),
-      readModels: use('readModels', new SqliteReadModels(join(dataDir, 'read-models.db'))),
-      keyStore: use('keyStore', new SqliteKeyStore(join(dataDir, 'keys.db'))),
-      coordination: use('coordination', new SqliteCoordination(join(dataDir, 'cursors.db'))),
-      checks,
-      close: () => closeAll(opened),
-    };
-  } catch (error) {
-    await closeAll(opened);
-    throw error instanceof SetupError
-      ? error
-      : new SetupError(`KEYLEDGER_DATA_DIR: cannot use ${dataDir}: ${messageOf(error)}`);
-  }
 }
 
 /** The projector thread's own connections to stores that its process has already opened. */
 export async function openProjectorStores(settings: RawSettings): Promise<ProjectorStores> {
-  const { dataDir } = storeSettings.of(settings);
-  const log = new SqliteLog(join(dataDir, 'log.db'), { follower: true });
-  const readModels = new SqliteReadModels(join(dataDir, 'read-models.db'));
-  return { log, readModels, close: () => closeAll([log, readModels]) };
+  const opener = new Opener(settings);
+  return {
+    log: await opener.log({ follower: true }),
+    readModels: await opener.readModels(),
+    close: opener.close,
+  };
 }

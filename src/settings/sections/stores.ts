@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
+import { SetupError } from '../../base/errors.js';
 import { defineSection } from '../section.js';
 
 export const masterKeySchema = z
@@ -7,14 +8,51 @@ export const masterKeySchema = z
   .regex(/^[A-Za-z0-9+/_-]{43}=?$/, 'must be 32 bytes in base64; make one with `openssl rand -base64 32`')
   .transform((text) => Buffer.from(text, 'base64'));
 
+const mongoUrl = z.string().regex(/^mongodb(\+srv)?:\/\//, 'must start with mongodb:// or mongodb+srv://');
+
 export const storeSettings = defineSection(
   {
     env: {
       KEYLEDGER_DATA_DIR: z.string().default('./data'),
       KEYLEDGER_MASTER_KEY: masterKeySchema.optional(),
+      KEYLEDGER_LOG_URL: z
+        .string()
+        .regex(/^esdb(\+discover)?:\/\//, 'must start with esdb:// or esdb+discover://')
+        .optional(),
+      KEYLEDGER_LOG_NAMESPACE: z
+        .string()
+        .regex(/^\w{1,40}$/, 'must be 1 to 40 letters, digits or underscores')
+        .default('keyledger'),
+      KEYLEDGER_READ_MODELS_URL: mongoUrl.optional(),
+      KEYLEDGER_KEY_STORE_URL: mongoUrl.optional(),
+      KEYLEDGER_COORDINATION_URL: mongoUrl.optional(),
     },
-    secrets: ['KEYLEDGER_MASTER_KEY'],
+    secrets: [
+      'KEYLEDGER_MASTER_KEY',
+      'KEYLEDGER_LOG_URL',
+      'KEYLEDGER_READ_MODELS_URL',
+      'KEYLEDGER_KEY_STORE_URL',
+      'KEYLEDGER_COORDINATION_URL',
+    ],
     file: {},
   },
-  (env) => ({ dataDir: resolve(env.KEYLEDGER_DATA_DIR), masterKey: env.KEYLEDGER_MASTER_KEY }),
+  (env) => {
+    if ((env.KEYLEDGER_LOG_URL || env.KEYLEDGER_KEY_STORE_URL) && !env.KEYLEDGER_MASTER_KEY) {
+      throw new SetupError(
+        'KEYLEDGER_MASTER_KEY: is required with KEYLEDGER_LOG_URL or KEYLEDGER_KEY_STORE_URL, and must be the same on every node. Use the content of master.key for data that you migrate; otherwise make one with `openssl rand -base64 32`.',
+      );
+    }
+    return {
+      dataDir: resolve(env.KEYLEDGER_DATA_DIR),
+      masterKey: env.KEYLEDGER_MASTER_KEY,
+      logNamespace: env.KEYLEDGER_LOG_NAMESPACE,
+      /** A store without one is a file in `dataDir`. */
+      urls: {
+        log: env.KEYLEDGER_LOG_URL,
+        readModels: env.KEYLEDGER_READ_MODELS_URL,
+        keyStore: env.KEYLEDGER_KEY_STORE_URL,
+        coordination: env.KEYLEDGER_COORDINATION_URL ?? env.KEYLEDGER_KEY_STORE_URL,
+      },
+    };
+  },
 );

@@ -1,0 +1,66 @@
+// What the scripts that install and start local servers share.
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+
+const CACHE = fileURLToPath(new URL('../node_modules/.cache/keyledger', import.meta.url));
+const START_TIMEOUT_MS = 120_000;
+
+export async function run(command, args) {
+  try {
+    await promisify(execFile)(command, args, { maxBuffer: 16 * 1024 * 1024 });
+  } catch (error) {
+    const why = error.code === 'ENOENT' ? 'is not installed' : `failed:\n${error.stdout}${error.stderr}`;
+    throw new Error(`${command} ${why}`);
+  }
+}
+
+/** The cached folder of this name. `fill` makes it the first time; it is moved into place whole or not at all. */
+export async function installed(name, fill) {
+  const folder = join(CACHE, name);
+  if (existsSync(folder)) return folder;
+  mkdirSync(CACHE, { recursive: true });
+  const work = mkdtempSync(`${folder}-`);
+  try {
+    await fill(work);
+    if (!existsSync(folder)) renameSync(work, folder);
+  } finally {
+    rmSync(work, { recursive: true, force: true });
+  }
+  return folder;
+}
+
+export async function freePorts(count) {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(servers.map((server) => once(server, 'listening')));
+  const ports = servers.map((server) => server.address().port);
+  await Promise.all(servers.map((server) => once(server.close(), 'close')));
+  return ports;
+}
+
+/** Resolves, once the server has printed `ready`, to the way to kill it. It does not outlive this process. */
+export async function launch(command, args, ready) {
+  const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'] });
+  const kill = () => child.kill('SIGKILL');
+  process.on('exit', kill);
+  const ended = once(child, 'close').finally(() => process.off('exit', kill));
+  const timer = setTimeout(kill, START_TIMEOUT_MS);
+  let tail = '';
+  await new Promise((resolve, reject) => {
+    for (const output of [child.stdout, child.stderr]) {
+      output.setEncoding('utf8').on('data', (text) => {
+        if ((tail + text).includes(ready)) resolve();
+        tail = (tail + text).slice(-4000);
+      });
+    }
+    ended.then(() => reject(new Error(`${command} did not start:\n${tail}`)), reject);
+  }).finally(() => clearTimeout(timer));
+  return async () => {
+    kill();
+    await ended;
+  };
+}

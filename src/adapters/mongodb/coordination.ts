@@ -1,0 +1,40 @@
+import type { Collection, Db } from 'mongodb';
+import type { Coordination } from '../../ports/coordination.js';
+import { type Position, START } from '../../ports/log.js';
+import { MongoStore } from './database.js';
+
+export class MongoCoordination extends MongoStore implements Coordination {
+  private readonly leases: Collection<{ _id: string; holder: string; expiresAt: Date }>;
+  private readonly cursors: Collection<{ _id: string; position: Position }>;
+
+  constructor(db: Db) {
+    super('coordination store', db);
+    this.leases = db.collection('leases');
+    this.cursors = db.collection('cursors');
+  }
+
+  async acquire(lease: string, holder: string, ttlMs: number): Promise<boolean> {
+    // `$$NOW` is the server's clock, so nodes need not agree on the time. A missing field is less than any date.
+    const free = { $or: [{ $eq: ['$holder', { $literal: holder }] }, { $lte: ['$expiresAt', '$$NOW'] }] };
+    const taken = { _id: '$_id', holder: { $literal: holder }, expiresAt: { $add: ['$$NOW', ttlMs] } };
+    const current = await this.guarded(
+      this.leases.findOneAndUpdate({ _id: lease }, [{ $replaceWith: { $cond: [free, taken, '$$ROOT'] } }], {
+        upsert: true,
+        returnDocument: 'after',
+      }),
+    );
+    return current?.holder === holder;
+  }
+
+  async release(lease: string, holder: string): Promise<void> {
+    await this.guarded(this.leases.deleteOne({ _id: lease, holder }));
+  }
+
+  async cursor(name: string): Promise<Position> {
+    return (await this.guarded(this.cursors.findOne({ _id: name })))?.position ?? START;
+  }
+
+  async saveCursor(name: string, position: Position): Promise<void> {
+    await this.guarded(this.cursors.updateOne({ _id: name }, { $max: { position } }, { upsert: true }));
+  }
+}

@@ -1,0 +1,66 @@
+// Test instances on the servers that test/cluster/run.js has started or been given.
+import { randomBytes } from 'node:crypto';
+import { MongoClient } from 'mongodb';
+import { startEventStore } from '../stand-ins/eventstoredb.js';
+import { tempDir } from './temp.js';
+
+/** `{ name, mongoUrl, logUrl, brokers }`. Every database and topic of this run starts with `name`. */
+export const servers = JSON.parse(process.env.TEST_CLUSTER);
+
+/** Making collections and indexes is slow, so a closed instance's databases are emptied for the next. */
+const spareDatabases = [];
+let made = 0;
+
+const newName = () => `${servers.name}_${process.pid}_${made++}`;
+
+export function databaseUrl(name) {
+  return servers.mongoUrl.replace(/^(\w[\w+]*:\/\/[^/?]+)[^?]*/, `$1/${name}`);
+}
+
+export async function withMongo(work) {
+  const client = new MongoClient(servers.mongoUrl);
+  try {
+    return await work(client);
+  } finally {
+    await client.close();
+  }
+}
+
+function empty(names) {
+  return withMongo(async (client) => {
+    for (const name of names)
+      for (const collection of await client.db(name).collections())
+        await collection.deleteMany({}, { writeConcern: { w: 1 } });
+  });
+}
+
+/**
+ * `log` is the EventStoreDB stand-in, unless the run has a real server. With `standIn` it always is, so that a
+ * test can make it fail.
+ */
+export async function clusterDeployment({ standIn = false } = {}) {
+  const name = newName();
+  const databases = spareDatabases.pop() ?? [`${name}_views`, `${name}_keys`];
+  const log = standIn || !servers.logUrl ? await startEventStore() : undefined;
+  let closed = false;
+  return {
+    log,
+    databases,
+    env: {
+      KEYLEDGER_DATA_DIR: tempDir(),
+      KEYLEDGER_MASTER_KEY: randomBytes(32).toString('base64'),
+      KEYLEDGER_LOG_URL: log?.url ?? servers.logUrl,
+      KEYLEDGER_LOG_NAMESPACE: name,
+      KEYLEDGER_READ_MODELS_URL: databaseUrl(databases[0]),
+      KEYLEDGER_KEY_STORE_URL: databaseUrl(databases[1]),
+      ...(servers.brokers && { KEYLEDGER_KAFKA_BROKERS: servers.brokers, KEYLEDGER_KAFKA_TOPIC: name }),
+    },
+    async close() {
+      if (closed) return;
+      closed = true;
+      log?.stop();
+      await empty(databases);
+      spareDatabases.push(databases);
+    },
+  };
+}
