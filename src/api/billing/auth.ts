@@ -1,71 +1,41 @@
 import { z } from 'zod';
-import { DAY_MS, iso, MINUTE_MS } from '../../base/clock.js';
-import { unauthenticated } from '../../base/errors.js';
-import type { Context } from '../../commands/core/context.js';
-import { checkPassword, type Session, startSignIn } from '../../commands/sign-in/start.js';
+import { signOutWith } from '../../commands/sign-in/end.js';
+import { refreshSession } from '../../commands/sign-in/renew.js';
+import { checkPassword } from '../../commands/user/password.js';
 import { register } from '../../commands/user/register.js';
-import { Users } from '../../commands/user/state.js';
-import { Workspaces } from '../../commands/workspace/state.js';
-import { roleSchema } from '../../events/member.js';
-import { anyone, member } from '../core/access.js';
-import { emailAddress, nameText, personalText, timestamp } from '../core/fields.js';
+import { requestReset, resetPassword } from '../../commands/user/reset.js';
+import { mailVerificationLink, verifyEmail } from '../../commands/user/verify.js';
+import { anyone } from '../core/access.js';
+import {
+  ACKNOWLEDGED,
+  acknowledged,
+  addressOnly,
+  exampleAddress,
+  exampleLogin,
+  exampleToken,
+  givenToken,
+  LIMITS,
+  login,
+  ACCOUNTS_TAG as tag,
+} from '../core/credentials.js';
+import { emailAddress, nameText } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
+import { identified, signedIn, signIn } from '../core/signed-in.js';
+import {
+  billingIdentity,
+  billingPassword,
+  billingSession,
+  presentBillingIdentity,
+  presentBillingSession,
+} from './session.js';
 
-const tag = 'Accounts';
-const lifetimes = { accessMs: 30 * MINUTE_MS, refreshMs: 30 * DAY_MS };
-const example = { email: 'you@example.com', password: 'a long passphrase' };
-
-const tokens = z.object({
-  accessToken: z.string(),
-  accessExpiresAt: timestamp,
-  refreshToken: z.string(),
-  refreshExpiresAt: timestamp,
-});
-
-const identity = z.object({
-  user: z.object({
-    id: z.string(),
-    email: personalText,
-    name: personalText,
-    role: roleSchema,
-    createdAt: timestamp,
-  }),
-  tenant: z.object({ id: z.string(), name: personalText, createdAt: timestamp }),
-});
-
-function presentTokens({
-  accessToken,
-  accessExpiresAt,
-  refreshToken,
-  refreshExpiresAt,
-}: Session): z.infer<typeof tokens> {
-  return {
-    accessToken,
-    accessExpiresAt: iso(accessExpiresAt),
-    refreshToken,
-    refreshExpiresAt: iso(refreshExpiresAt),
-  };
-}
-
-async function presentIdentity(
-  ctx: Context,
-  userId: string,
-  workspaceId: string,
-): Promise<z.infer<typeof identity>> {
-  const [user, workspace] = await Promise.all([ctx.load(Users, userId), ctx.load(Workspaces, workspaceId)]);
-  const role = workspace?.members.get(userId)?.role;
-  if (user.status !== 'active' || !workspace || !role) throw unauthenticated();
-  return {
-    user: {
-      id: userId,
-      email: await ctx.open(user.email),
-      name: await ctx.open(user.name),
-      role,
-      createdAt: iso(user.createdAt),
-    },
-    tenant: { id: workspaceId, name: await ctx.open(workspace.name), createdAt: iso(workspace.createdAt) },
-  };
-}
+const withRefreshToken = {
+  tag,
+  access: anyone,
+  rateLimit: LIMITS.refresh,
+  body: z.strictObject({ refreshToken: givenToken }),
+  example: { body: { refreshToken: 'from-the-last-reply' } },
+};
 
 export const billingAuthRoutes: Route[] = [
   route({
@@ -75,20 +45,19 @@ export const billingAuthRoutes: Route[] = [
     tag,
     summary: 'Create an account and its workspace, and sign in',
     access: anyone,
-    rateLimit: { name: 'register', limit: 10, windowSeconds: 3600 },
+    rateLimit: LIMITS.register,
     body: z.strictObject({
       email: emailAddress,
-      password: z.string().min(8).max(256),
+      password: billingPassword,
       tenantName: nameText,
       name: nameText.optional(),
     }),
-    example: { body: { ...example, tenantName: 'Acme' } },
+    example: { body: { ...exampleLogin, tenantName: 'Acme' } },
     status: 201,
-    reply: tokens.extend(identity.shape),
-    async handle({ ctx, body: { tenantName, ...person } }) {
+    reply: billingSession,
+    async handle({ ctx, http, body: { tenantName, ...person } }) {
       const user = await register(ctx, { ...person, workspaceName: tenantName });
-      const session = await startSignIn(ctx, user, lifetimes);
-      return { ...presentTokens(session), ...(await presentIdentity(ctx, user.id, session.workspaceId)) };
+      return presentBillingSession(ctx, await signIn({ ctx, http }, user, 'billing'));
     },
   }),
   route({
@@ -98,12 +67,37 @@ export const billingAuthRoutes: Route[] = [
     tag,
     summary: 'Sign in',
     access: anyone,
-    rateLimit: { name: 'login', limit: 30, windowSeconds: 3600 },
-    body: z.strictObject({ email: emailAddress, password: z.string().max(256) }),
-    example: { body: example },
-    reply: tokens,
+    rateLimit: LIMITS.login,
+    body: login,
+    example: { body: exampleLogin },
+    reply: billingSession,
+    async handle({ ctx, http, body }) {
+      const user = await checkPassword(ctx, body.email, body.password);
+      return presentBillingSession(ctx, await signIn({ ctx, http }, user, 'billing'));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/api/auth/refresh',
+    id: 'refreshLogin',
+    summary: 'Trade a refresh token for new tokens',
+    description: 'Using a refresh token again, more than 10 seconds after its first use, ends the sign-in.',
+    ...withRefreshToken,
+    reply: billingSession,
     handle: async ({ ctx, body }) =>
-      presentTokens(await startSignIn(ctx, await checkPassword(ctx, body.email, body.password), lifetimes)),
+      presentBillingSession(ctx, await refreshSession(ctx, body.refreshToken, 'billing')),
+  }),
+  route({
+    method: 'POST',
+    path: '/api/auth/logout',
+    id: 'logout',
+    summary: 'End a sign-in, and its access tokens with it',
+    ...withRefreshToken,
+    reply: acknowledged,
+    async handle({ ctx, body }) {
+      await signOutWith(ctx, body.refreshToken);
+      return ACKNOWLEDGED;
+    },
   }),
   route({
     method: 'GET',
@@ -111,8 +105,70 @@ export const billingAuthRoutes: Route[] = [
     id: 'getAccount',
     tag,
     summary: 'The caller and their workspace',
-    access: member(),
-    reply: identity,
-    handle: ({ ctx, caller }) => presentIdentity(ctx, caller.userId, caller.workspaceId),
+    access: identified,
+    reply: billingIdentity,
+    handle: ({ ctx, caller }) => presentBillingIdentity(ctx, caller),
+  }),
+  route({
+    method: 'POST',
+    path: '/api/auth/forgot',
+    id: 'forgotPassword',
+    tag,
+    summary: 'Mail a reset link, if the address has an account',
+    access: anyone,
+    rateLimit: LIMITS.forgot,
+    body: addressOnly,
+    example: { body: exampleAddress },
+    reply: acknowledged,
+    async handle({ ctx, body }) {
+      await requestReset(ctx, body.email);
+      return ACKNOWLEDGED;
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/api/auth/reset',
+    id: 'resetPassword',
+    tag,
+    summary: 'Set a new password by a mailed link, and end every sign-in',
+    access: anyone,
+    rateLimit: LIMITS.reset,
+    body: z.strictObject({ token: givenToken, newPassword: billingPassword }),
+    example: { body: { ...exampleToken, newPassword: exampleLogin.password } },
+    reply: acknowledged,
+    async handle({ ctx, body }) {
+      await resetPassword(ctx, body.token, body.newPassword);
+      return ACKNOWLEDGED;
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/api/auth/verify-email',
+    id: 'verifyEmail',
+    tag,
+    summary: 'Confirm an address by a mailed link',
+    access: anyone,
+    rateLimit: LIMITS.verify,
+    body: z.strictObject({ token: givenToken }),
+    example: { body: exampleToken },
+    reply: acknowledged,
+    async handle({ ctx, body }) {
+      await verifyEmail(ctx, body.token);
+      return ACKNOWLEDGED;
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/api/auth/resend-verification',
+    id: 'resendVerification',
+    tag,
+    summary: 'Mail another verification link, unless the address is verified',
+    access: signedIn,
+    rateLimit: LIMITS.resend,
+    reply: acknowledged,
+    async handle({ ctx, caller }) {
+      await mailVerificationLink(ctx, caller.user.id);
+      return ACKNOWLEDGED;
+    },
   }),
 ];

@@ -1,0 +1,35 @@
+// The fields and limits that the four families' sign-in routes have in common.
+import { z } from 'zod';
+import { emailAddress } from './fields.js';
+
+export const ACCOUNTS_TAG = 'Accounts';
+
+/** Of any form, since another family's rule may have set it. */
+export const givenPassword = z.string().max(256);
+export const plainPassword = givenPassword.min(8);
+export const givenToken = z.string().max(512);
+
+export const login = z.strictObject({ email: emailAddress, password: givenPassword });
+export const addressOnly = z.strictObject({ email: emailAddress });
+
+export const exampleAddress = { email: 'you@example.com' };
+export const exampleLogin = { ...exampleAddress, password: 'Correct-horse-42' };
+export const exampleToken = { token: 'from-the-mailed-link' };
+
+export const acknowledged = z.object({ ok: z.literal(true) });
+export const ACKNOWLEDGED = { ok: true } as const;
+
+const perHour = (name: string, limit: number) => ({ name, limit, windowSeconds: 3600 });
+
+/** For each client address. The families share them, so that changing family gains a guesser nothing. */
+export const LIMITS = {
+  register: perHour('register', 10),
+  login: perHour('login', 30),
+  forgot: perHour('forgot', 5),
+  reset: perHour('reset', 10),
+  verify: perHour('verify', 30),
+  resend: perHour('resend', 5),
+  password: perHour('password', 30),
+  /** Nothing can be guessed here, and an office behind one address refreshes all day. */
+  refresh: { name: 'refresh', limit: 120, windowSeconds: 60 },
+};

@@ -1,0 +1,63 @@
+import { unauthenticated } from '../../base/errors.js';
+import { authenticate } from '../../commands/access/caller.js';
+import { SCOPES_OF, type Scope } from '../../commands/access/scopes.js';
+import { isApiKey } from '../../commands/api-key/secret.js';
+import type { Context } from '../../commands/core/context.js';
+import { type Grant, placeOf, type Session } from '../../commands/sign-in/grant.js';
+import { authenticatePerson, type SignedIn } from '../../commands/sign-in/signed-in.js';
+import { startSignIn } from '../../commands/sign-in/start.js';
+import { loadUser, type User } from '../../commands/user/state.js';
+import { requireActive } from '../../commands/workspace/active.js';
+import type { SignInFamily } from '../../events/sign-in.js';
+import { serverSettings } from '../../settings/sections/server.js';
+import { bearerOf } from './access.js';
+import { clientAddress } from './client-address.js';
+import type { Access, Http, Principal } from './route.js';
+
+export type { SignedIn };
+
+const MAX_USER_AGENT = 256;
+
+/** For what a person does about their own account, which needs no workspace. */
+export const signedIn: Access<SignedIn> = {
+  bearer: true,
+  description: "Takes a signed-in person's access token. They need not be in a workspace.",
+  authenticate: (ctx, http) => authenticatePerson(ctx, bearerOf(http)),
+};
+
+/** The person behind an access token or an API key. */
+export interface Identity extends Principal, Pick<Grant, 'user' | 'place'> {
+  readonly scopes: readonly Scope[];
+  readonly apiKeyId?: string;
+}
+
+/** For the routes that say who the caller is. */
+export const identified: Access<Identity> = {
+  bearer: true,
+  description: 'Takes an API key or an access token, also that of a person who is in no workspace.',
+  async authenticate(ctx, http) {
+    const bearer = bearerOf(http);
+    if (!isApiKey(bearer)) {
+      const person = await authenticatePerson(ctx, bearer);
+      if (person.place) requireActive(person.place.workspace);
+      return { ...person, scopes: person.place ? SCOPES_OF[person.place.membership.role] : [] };
+    }
+    const { actor, userId, workspaceId, membershipId, scopes, credential } = await authenticate(ctx, bearer);
+    const user = await loadUser(ctx, userId);
+    if (!user) throw unauthenticated();
+    const place = await placeOf(ctx, userId, workspaceId, membershipId);
+    return { actor, workspaceId, user, place, scopes, apiKeyId: credential.id };
+  },
+};
+
+/** Signs in a person who has just proved who they are, noting the client for their list of sign-ins. */
+export function signIn(
+  { ctx, http }: { readonly ctx: Context; readonly http: Http },
+  user: User,
+  family: SignInFamily,
+  workspaceId?: string,
+): Promise<Session> {
+  const ipAddress = clientAddress(http, serverSettings.of(ctx.core.settings).trustedProxies).toString();
+  const userAgent = http.get('user-agent').slice(0, MAX_USER_AGENT);
+  return startSignIn(ctx, user, { family, workspaceId, ipAddress, userAgent });
+}

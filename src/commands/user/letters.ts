@@ -1,0 +1,42 @@
+// The mail that a person gets about their own account. None quotes what the sender of a request typed.
+import type { MailContent } from '../../events/mail.js';
+import type { Context } from '../core/context.js';
+import { queueMail } from '../mail/queue.js';
+import type { User } from './state.js';
+
+export async function mailUser(ctx: Context, user: User, content: MailContent): Promise<void> {
+  const to = await ctx.open(user.email);
+  if (to) await queueMail(ctx, { to, owner: user.id, ...content });
+}
+
+export function codeLetter(code: string): MailContent {
+  return {
+    subject: 'Your Keyledger verification code',
+    paragraphs: [
+      `Your verification code is ${code}. It works for 15 minutes.`,
+      'If you did not just sign up, ignore this message and give the code to nobody.',
+    ],
+  };
+}
+
+export function verificationLetter(url: string): MailContent {
+  return {
+    subject: 'Verify your e-mail address for Keyledger',
+    paragraphs: [
+      'A Keyledger account was made with this address. If you made it, open the link within 24 hours.',
+      'If you did not, leave the link alone: it would confirm an account that someone else controls.',
+    ],
+    link: { label: 'Verify my address', url },
+  };
+}
+
+export function resetLetter(url: string): MailContent {
+  return {
+    subject: 'Reset your Keyledger password',
+    paragraphs: [
+      'Someone asked to reset the password of your Keyledger account. The link works once, for an hour.',
+      'If it was not you, ignore this message. Your password stays as it is.',
+    ],
+    link: { label: 'Choose a new password', url },
+  };
+}
