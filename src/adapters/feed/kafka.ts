@@ -1,0 +1,174 @@
+import { once } from 'node:events';
+import kafkajs, { type Admin, type EachBatchPayload } from 'kafkajs';
+import type { Logger } from '../../base/logger.js';
+import { pause } from '../../base/waiting.js';
+import type { Feed, FeedHandler } from '../../ports/feed.js';
+import { entryIn, messageBatches } from './kafka-message.js';
+import type { LogFeed } from './log.js';
+
+const PARTITIONS = 6;
+const HANDLED_AT_ONCE = 500;
+/** How long a node that is stopping, or a health check, waits for Kafka. */
+const PATIENCE_MS = 1500;
+/** Enough for a leader election. After that the job starts again, with new connections. */
+const RETRY = { retries: 4, initialRetryTime: 50, maxRetryTime: 500 };
+
+export interface KafkaFeedOptions {
+  readonly brokers: string[];
+  readonly topic: string;
+  /** 32 bytes, the same on every node. */
+  readonly sourceKey: Buffer;
+  readonly logger: Logger;
+}
+
+async function aborted(signal: AbortSignal, giveUp: AbortSignal): Promise<void> {
+  if (!signal.aborted) await once(signal, 'abort', { signal: giveUp }).catch(() => {});
+}
+
+/** No call of the client can be cancelled. One that outlasts a stop is left to end, and clean up, by itself. */
+async function leftOnStop(work: Promise<void>, signal: AbortSignal): Promise<void> {
+  const ended = new AbortController();
+  const patience = aborted(signal, ended.signal).then(() => pause(PATIENCE_MS, ended.signal));
+  await Promise.race([work, patience]).finally(() => ended.abort());
+}
+
+/** The feed through a topic: one node relays the log to it, and all nodes consume it as one group. */
+export class KafkaFeed implements Feed {
+  readonly shared = true;
+  private readonly kafka: kafkajs.Kafka;
+  private readonly groupId: string;
+
+  constructor(
+    private readonly source: LogFeed,
+    private readonly options: KafkaFeedOptions,
+  ) {
+    this.groupId = `${options.topic}.webhooks`;
+    this.kafka = new kafkajs.Kafka({
+      clientId: 'keyledger',
+      brokers: options.brokers,
+      connectionTimeout: 3000,
+      requestTimeout: 10_000,
+      retry: RETRY,
+      // What the client cannot get past, it throws. Its own log is only detail.
+      logLevel: kafkajs.logLevel.WARN,
+      logCreator:
+        () =>
+        ({ log }) =>
+          options.logger.debug({ kafka: log.message }, 'kafka client'),
+    });
+  }
+
+  /** Copies the log's public events to the topic until `signal` aborts. Run it under a lease. */
+  relay(signal: AbortSignal): Promise<void> {
+    return leftOnStop(this.produce(signal), signal);
+  }
+
+  consume(handle: FeedHandler, signal: AbortSignal): Promise<void> {
+    return leftOnStop(this.joinGroup(handle, signal), signal);
+  }
+
+  async isConsumed(): Promise<boolean> {
+    if (!(await this.source.isConsumed())) return false;
+    const { topic } = this.options;
+    return this.withAdmin(async (admin) => {
+      const ends = await admin.fetchTopicOffsets(topic);
+      const [committed] = await admin.fetchOffsets({ groupId: this.groupId, topics: [topic] });
+      const offsets = new Map(committed?.partitions.map(({ partition, offset }) => [partition, offset]));
+      return ends.every(({ partition, low, high }) => high === low || high === offsets.get(partition));
+    });
+  }
+
+  async ping(): Promise<void> {
+    const ended = new AbortController();
+    const asked = this.withAdmin((admin) => admin.describeCluster());
+    const answer = await Promise.race([asked, pause(PATIENCE_MS, ended.signal)]).finally(() => ended.abort());
+    if (!answer) throw new Error('Kafka did not answer in time');
+  }
+
+  private async withAdmin<T>(use: (admin: Admin) => Promise<T>): Promise<T> {
+    const admin = this.kafka.admin({ retry: RETRY });
+    try {
+      await admin.connect();
+      return await use(admin);
+    } finally {
+      await admin.disconnect();
+    }
+  }
+
+  /** Looks first, so that a topic that the operator made needs no right to create one. */
+  private ensureTopic(): Promise<void> {
+    const { topic } = this.options;
+    return this.withAdmin(async (admin) => {
+      if ((await admin.listTopics()).includes(topic)) return;
+      await admin.createTopics({ topics: [{ topic, numPartitions: PARTITIONS }], waitForLeaders: false });
+    });
+  }
+
+  private async produce(signal: AbortSignal): Promise<void> {
+    const { topic, sourceKey } = this.options;
+    await this.ensureTopic();
+    const producer = this.kafka.producer({
+      allowAutoTopicCreation: false,
+      createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
+      retry: RETRY,
+    });
+    try {
+      await producer.connect();
+      // One batch at a time, each on all in-sync replicas before the next: a resend repeats, but never overtakes.
+      await this.source.follow(async (records) => {
+        for (const messages of messageBatches(records, sourceKey))
+          await producer.send({ topic, messages, acks: -1 });
+      }, signal);
+    } finally {
+      await producer.disconnect();
+    }
+  }
+
+  private async joinGroup(handle: FeedHandler, signal: AbortSignal): Promise<void> {
+    await this.ensureTopic();
+    const consumer = this.kafka.consumer({
+      groupId: this.groupId,
+      allowAutoTopicCreation: false,
+      sessionTimeout: 8000,
+      rebalanceTimeout: 9000,
+      heartbeatInterval: 500,
+      // Leaving the group waits for the fetch in flight.
+      maxWaitTimeInMs: 200,
+      retry: { ...RETRY, restartOnFailure: async () => false },
+    });
+    const failed = new AbortController();
+    consumer.on(consumer.events.CRASH, ({ payload }) => failed.abort(payload.error));
+    // Our own failure ends this session. Thrown into the client, it would be retried or not by its class.
+    const eachBatch = async (payload: EachBatchPayload): Promise<void> => {
+      if (signal.aborted || failed.signal.aborted) return;
+      await this.handleBatch(payload, handle, failed);
+    };
+    try {
+      await consumer.connect();
+      await consumer.subscribe({ topics: [this.options.topic], fromBeginning: true });
+      if (!signal.aborted) await consumer.run({ eachBatchAutoResolve: false, eachBatch });
+      await aborted(signal, failed.signal);
+      failed.signal.throwIfAborted();
+    } finally {
+      await consumer.disconnect();
+    }
+  }
+
+  private async handleBatch(
+    { batch, resolveOffset, heartbeat }: EachBatchPayload,
+    handle: FeedHandler,
+    failed: AbortController,
+  ): Promise<void> {
+    const { sourceKey, logger } = this.options;
+    for (let start = 0; start < batch.messages.length; start += HANDLED_AT_ONCE) {
+      const messages = batch.messages.slice(start, start + HANDLED_AT_ONCE);
+      const entries = messages.flatMap((message) => entryIn(message, sourceKey) ?? []);
+      const skipped = messages.length - entries.length;
+      if (skipped > 0) logger.warn({ partition: batch.partition, skipped }, 'skipped foreign Kafka messages');
+      if (entries.length > 0) await handle(entries).catch((error: unknown) => failed.abort(error));
+      if (failed.signal.aborted) return;
+      for (const { offset } of messages) resolveOffset(offset);
+      await heartbeat();
+    }
+  }
+}
