@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { amountText } from '../base/money.js';
 import { defineEvent } from './core/define.js';
 
 export const agentStatusSchema = z.enum(['active', 'paused', 'revoked']);
@@ -16,7 +17,7 @@ export const agentProfileSchema = z.object({
 
 /** Null, or an empty list, is no limit. */
 export const agentLimitsSchema = z.object({
-  budget_monthly: z.string().regex(/^\d+$/).nullish().describe('In billionths of the currency'),
+  budget_monthly: amountText.nullish(),
   requests_per_minute: z.int().nullish(),
   requests_per_day: z.int().nullish(),
   allowed_domains: z.array(z.string()).optional(),

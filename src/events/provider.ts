@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { amountText } from '../base/money.js';
 import { defineEvent } from './core/define.js';
 
 export const authTypeSchema = z.enum(['bearer', 'header', 'basic', 'query']);
@@ -29,7 +30,7 @@ const definition = {
     provider: z.string().describe('The slug'),
     auth_type: authTypeSchema,
     auth_name: z.string().nullable().describe('The header or query parameter that takes the credential'),
-    price_per_request: z.string().regex(/^\d+$/).describe('In billionths of the currency'),
+    price_per_request: amountText,
   },
   personal: { display_name: z.string(), base_url: z.string() },
 };

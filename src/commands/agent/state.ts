@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { amountOf } from '../../base/money.js';
 import {
   AgentDeleted,
   AgentKeyRotated,
@@ -40,11 +41,12 @@ const NO_LIMITS: AgentLimits = { budgetMonthly: null, perMinute: null, perDay: n
 
 function withLimits(limits: AgentLimits, changes: z.infer<typeof agentLimitsSchema>): AgentLimits {
   const {
-    budget_monthly: budget = limits.budgetMonthly,
+    budget_monthly: budget,
     requests_per_minute: perMinute = limits.perMinute,
     requests_per_day: perDay = limits.perDay,
   } = changes;
-  return { budgetMonthly: budget === null ? null : BigInt(budget), perMinute, perDay };
+  if (budget === undefined) return { ...limits, perMinute, perDay };
+  return { budgetMonthly: budget === null ? null : amountOf(budget), perMinute, perDay };
 }
 
 export const Agents: Aggregate<Agent | undefined> = {

@@ -1,6 +1,7 @@
 // A workspace's own providers share one stream, which keeps their slugs unique.
 import { Map as ImmutableMap } from 'immutable';
 import { notFound, Refusal } from '../../base/errors.js';
+import { amountOf, formatAmount } from '../../base/money.js';
 import type { Sealed } from '../../events/core/sealed.js';
 import {
   type AuthType,
@@ -40,7 +41,7 @@ export const CustomProviders: Aggregate<ProvidersBySlug> = {
       baseUrl: data.base_url,
       authType: data.auth_type,
       authName: data.auth_name,
-      pricePerRequest: BigInt(data.price_per_request),
+      pricePerRequest: amountOf(data.price_per_request),
       createdAt: providers.get(data.provider)?.createdAt ?? at,
     });
   },
@@ -66,7 +67,7 @@ function fieldsOf(id: string, definition: Definition): Parameters<typeof CustomP
     base_url: definition.baseUrl,
     auth_type: definition.authType,
     auth_name: usualName && (definition.authName ?? usualName),
-    price_per_request: String(definition.pricePerRequest ?? 0n),
+    price_per_request: formatAmount(definition.pricePerRequest ?? 0n),
   };
 }
 

@@ -1,0 +1,62 @@
+import { pipeline, type Readable, type Transform } from 'node:stream';
+import { createBrotliDecompress, createUnzip } from 'node:zlib';
+import { Refusal } from '../../base/errors.js';
+import type { EgressResponse } from '../../ports/egress.js';
+
+export const MAX_REPLY_BYTES = 128 * 1024 * 1024;
+
+const DECODERS = new Map<string, () => Transform>([
+  ['gzip', createUnzip],
+  ['x-gzip', createUnzip],
+  ['deflate', createUnzip],
+  ['br', createBrotliDecompress],
+]);
+
+export function badReply(problem: string, cause?: unknown): Refusal {
+  return new Refusal('upstream_failed', 'invalid_provider_reply', `The provider's reply ${problem}`, {
+    cause,
+  });
+}
+
+/** Whatever went wrong while a reply was read, as a refusal that can be shown. */
+export function readFailure(error: unknown): Refusal {
+  return error instanceof Refusal ? error : badReply('does not decode as it is labelled', error);
+}
+
+/** The reply without its Content-Encoding. */
+export function decoded(reply: EgressResponse): EgressResponse {
+  const { 'content-encoding': label = 'identity', 'content-length': _length, ...headers } = reply.headers;
+  const encoding = String(label).trim().toLowerCase();
+  if (encoding === 'identity' || encoding === '') return reply;
+  const decoder = DECODERS.get(encoding);
+  if (!decoder) {
+    reply.body.destroy();
+    throw badReply('has a Content-Encoding other than gzip, deflate or br');
+  }
+  // A failure of either stream reaches whoever reads the last.
+  return { status: reply.status, headers, body: pipeline(reply.body, decoder(), () => {}) };
+}
+
+export async function readWhole(body: Readable, maxBytes = MAX_REPLY_BYTES): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of body) {
+      size += chunk.length;
+      if (size > maxBytes) throw badReply(`is larger than ${maxBytes} bytes`);
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    throw readFailure(error);
+  }
+  return Buffer.concat(chunks, size);
+}
+
+/** Undefined for text that is not JSON. */
+export function jsonOrNothing(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,123 @@
+// Reads token counts from the replies of the model APIs.
+import { isRecord } from '../../base/json.js';
+import type { TokenCounts } from '../../base/pricing.js';
+
+export type MeteredApi = 'chat' | 'responses' | 'messages' | 'embeddings';
+
+export interface Usage {
+  readonly tokens: TokenCounts;
+  /** The provider did not report all of it. */
+  readonly estimated: boolean;
+}
+
+/** Of English text. Used only where the provider reports nothing. */
+export const CHARACTERS_PER_TOKEN = 4;
+
+const MAX_TOKENS = 1_000_000_000;
+const MAX_DEPTH = 8;
+const GENERATED_FIELDS = new Set([
+  'content',
+  'text',
+  'delta',
+  'arguments',
+  'partial_json',
+  'thinking',
+  'refusal',
+  'reasoning_content',
+]);
+
+function isCount(value: unknown): value is number {
+  return typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= MAX_TOKENS;
+}
+
+function countIn(object: unknown, field: string): number {
+  const value = isRecord(object) ? object[field] : undefined;
+  return isCount(value) ? value : 0;
+}
+
+/** Undefined unless `usage` holds the counts that the API must report. */
+export function readUsage(api: MeteredApi, usage: unknown): TokenCounts | undefined {
+  if (!isRecord(usage)) return undefined;
+  const named = api === 'chat' || api === 'embeddings' ? 'prompt_tokens' : 'input_tokens';
+  const input = usage[named];
+  const output = api === 'embeddings' ? 0 : usage[api === 'chat' ? 'completion_tokens' : 'output_tokens'];
+  if (!isCount(input) || !isCount(output)) return undefined;
+  if (api === 'messages') {
+    // Anthropic counts the cache beside the input, and OpenAI within it.
+    const cachedInput = countIn(usage, 'cache_read_input_tokens');
+    const cacheWrite = countIn(usage, 'cache_creation_input_tokens');
+    return { input: input + cachedInput + cacheWrite, cachedInput, cacheWrite, output };
+  }
+  const details = usage[`${named}_details`];
+  const cachedInput = Math.min(input, countIn(details, 'cached_tokens'));
+  return {
+    input,
+    cachedInput,
+    cacheWrite: Math.min(input - cachedInput, countIn(details, 'cache_write_tokens')),
+    output,
+  };
+}
+
+function generatedCharacters(value: unknown, field = '', depth = 0): number {
+  if (typeof value === 'string') return GENERATED_FIELDS.has(field) ? value.length : 0;
+  if (typeof value !== 'object' || value === null || depth === MAX_DEPTH) return 0;
+  let sum = 0;
+  for (const [name, item] of Object.entries(value)) sum += generatedCharacters(item, name, depth + 1);
+  return sum;
+}
+
+/** Follows one reply, whole or streamed, and says at any moment what it has used. */
+export class UsageMeter {
+  private reported: Record<string, unknown> = {};
+  private final = false;
+  private characters = 0;
+  private deltas = 0;
+
+  /** `likelyInputTokens` stands in until the provider says better. */
+  constructor(
+    private readonly api: MeteredApi,
+    private readonly likelyInputTokens: number,
+  ) {}
+
+  /** The parsed body of a reply that is not streamed. */
+  whole(body: unknown): void {
+    if (isRecord(body)) this.report(body.usage, true);
+    if (this.usage.estimated) this.countOutput(body);
+  }
+
+  /** The parsed `data` of one event of a stream. */
+  event(event: unknown): void {
+    if (!isRecord(event)) return;
+    if (isRecord(event.message)) this.report(event.message.usage, false);
+    else this.report(isRecord(event.response) ? event.response.usage : event.usage, true);
+    this.countOutput(event.choices ?? { delta: event.delta });
+  }
+
+  get usage(): Usage {
+    const known = readUsage(this.api, this.reported);
+    if (known && this.final) return { tokens: known, estimated: false };
+    const output = Math.max(
+      known?.output ?? 0,
+      this.deltas,
+      Math.ceil(this.characters / CHARACTERS_PER_TOKEN),
+    );
+    return {
+      tokens: { input: this.likelyInputTokens, cachedInput: 0, cacheWrite: 0, ...known, output },
+      estimated: true,
+    };
+  }
+
+  /** Later counts are totals so far: they replace earlier ones, and a null leaves one as it was. */
+  private report(usage: unknown, final: boolean): void {
+    if (!isRecord(usage)) return;
+    const given = Object.entries(usage).filter(([, value]) => value !== null);
+    this.reported = { ...this.reported, ...Object.fromEntries(given) };
+    this.final ||= final;
+  }
+
+  private countOutput(value: unknown): void {
+    const characters = generatedCharacters(value);
+    this.characters += characters;
+    if (characters > 0) this.deltas += 1;
+  }
+}

@@ -1,0 +1,59 @@
+const MASK = '*';
+
+/** A shorter secret could be an ordinary word, and masking it would spoil good replies. */
+export const MIN_MASKED_IN_CONTENT = 8;
+/** In an error message or a header, a masked word costs little. */
+export const MIN_MASKED_IN_ERRORS = 4;
+
+function spellingsOf(secret: string): string[] {
+  const inJson = JSON.stringify(secret).slice(1, -1);
+  return [secret, encodeURIComponent(secret), inJson, inJson.replaceAll('/', '\\/')];
+}
+
+/** Masks secrets, as written plainly, in a URL or in JSON. The mask has their length, so no offset changes. */
+export class Redactor {
+  private readonly spellings: string[];
+
+  constructor(secrets: readonly string[], minLength: number) {
+    const all = secrets.filter((secret) => secret.length >= minLength).flatMap(spellingsOf);
+    this.spellings = [...new Set(all)].sort((a, b) => b.length - a.length);
+  }
+
+  text(text: string): string {
+    return this.spellings.reduce(
+      (masked, secret) => masked.replaceAll(secret, MASK.repeat(secret.length)),
+      text,
+    );
+  }
+
+  /** Masks in place. */
+  bytes(bytes: Buffer): Buffer {
+    for (const secret of this.spellings) {
+      for (let at = bytes.indexOf(secret); at >= 0; at = bytes.indexOf(secret, at + 1)) {
+        bytes.fill(MASK, at, at + Buffer.byteLength(secret));
+      }
+    }
+    return bytes;
+  }
+
+  /** Holds back only an ending that could be the start of a secret, so a live stream is not delayed. */
+  async *stream(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    const secrets = this.spellings.map((secret) => Buffer.from(secret));
+    let held: Buffer = Buffer.alloc(0);
+    for await (const chunk of chunks) {
+      const bytes = this.bytes(held.length > 0 ? Buffer.concat([held, chunk]) : chunk);
+      const safe = Math.min(bytes.length, ...secrets.map((secret) => unfinishedAt(bytes, secret)));
+      held = bytes.subarray(safe);
+      if (safe > 0) yield bytes.subarray(0, safe);
+    }
+    if (held.length > 0) yield held;
+  }
+}
+
+/** Where an unfinished `secret` starts at the end of `bytes`; their length if none does. */
+function unfinishedAt(bytes: Buffer, secret: Buffer): number {
+  for (let at = Math.max(0, bytes.length - secret.length + 1); at < bytes.length; at += 1) {
+    if (bytes[at] === secret[0] && bytes.compare(secret, 0, bytes.length - at, at) === 0) return at;
+  }
+  return bytes.length;
+}
