@@ -1,0 +1,6 @@
+import { creditRoutes } from '../../api/billing/credits.js';
+import { rateCardRoute } from '../../api/billing/rates.js';
+import { usageSummaryRoute } from '../../api/billing/usage-summary.js';
+import { Feature } from '../node/feature.js';
+
+export const credits = new Feature(() => ({ routes: [...creditRoutes, rateCardRoute, usageSummaryRoute] }));
