@@ -1,0 +1,157 @@
+import { z } from 'zod';
+import { unauthenticated } from '../../base/errors.js';
+import type { Context } from '../../commands/core/context.js';
+import { signOutWith } from '../../commands/sign-in/end.js';
+import type { Session } from '../../commands/sign-in/grant.js';
+import { refreshSession } from '../../commands/sign-in/renew.js';
+import { confirmCode, signUpWithCode } from '../../commands/user/code.js';
+import { checkPassword } from '../../commands/user/password.js';
+import { requestReset, resetPassword } from '../../commands/user/reset.js';
+import { anyone } from '../core/access.js';
+import {
+  addressOnly,
+  exampleAddress,
+  exampleLogin,
+  exampleToken,
+  givenToken,
+  LIMITS,
+  login,
+  ACCOUNTS_TAG as tag,
+} from '../core/credentials.js';
+import { emailAddress, orAbsent, shortText } from '../core/fields.js';
+import { type Http, type Route, route } from '../core/route.js';
+import { signIn } from '../core/signed-in.js';
+import { authSession, authStatus, controlPassword, presentAuthSession } from './auth-session.js';
+import { ownSite, REFRESH_COOKIE, setCookie, setRefreshCookie } from './browser.js';
+
+/** The refresh token goes in the cookie alone, where a page's scripts cannot read it. */
+export function answerWithSession(ctx: Context, http: Http, session: Session): z.infer<typeof authSession> {
+  setRefreshCookie(ctx, http, session);
+  return presentAuthSession(session);
+}
+
+export const controlAuthRoutes: Route[] = [
+  route({
+    method: 'POST',
+    path: '/v1/auth/signup',
+    id: 'signUp',
+    tag,
+    summary: 'Create an account, and mail a code to confirm it',
+    description: 'Until the code is given, signing up again replaces the password and sends a new code.',
+    access: anyone,
+    rateLimit: LIMITS.register,
+    body: z.strictObject({
+      email: emailAddress,
+      password: controlPassword,
+      display_name: orAbsent(shortText),
+    }),
+    example: { body: exampleLogin },
+    status: 201,
+    reply: z.object({
+      user_id: z.string(),
+      email: z.string(),
+      verification_required: z.literal(true),
+      code_expires_at: z.int().describe('Unix seconds'),
+    }),
+    async handle({ ctx, body: { email, password, display_name: name } }) {
+      const { userId, codeExpiresAt } = await signUpWithCode(ctx, { email, password, name });
+      const expiry = Math.floor(codeExpiresAt / 1000);
+      return { user_id: userId, email, verification_required: true, code_expires_at: expiry } as const;
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/auth/verify_email',
+    id: 'confirmSignUp',
+    tag,
+    summary: 'Give the mailed code, and sign in',
+    access: ownSite,
+    rateLimit: LIMITS.verify,
+    body: z.strictObject({ email: emailAddress, code: z.string().max(64).trim() }),
+    example: { body: { ...exampleAddress, code: '123456' } },
+    reply: authSession,
+    async handle({ ctx, http, body }) {
+      const user = await confirmCode(ctx, body.email, body.code);
+      return answerWithSession(ctx, http, await signIn({ ctx, http }, user, 'control'));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/auth/signin',
+    id: 'signIn',
+    tag,
+    summary: 'Sign in, and get the refresh cookie',
+    access: ownSite,
+    rateLimit: LIMITS.login,
+    body: login,
+    example: { body: exampleLogin },
+    reply: authSession,
+    async handle({ ctx, http, body }) {
+      const user = await checkPassword(ctx, body.email, body.password);
+      return answerWithSession(ctx, http, await signIn({ ctx, http }, user, 'control'));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/auth/refresh',
+    id: 'refreshSignIn',
+    tag,
+    summary: 'Trade the refresh cookie for a new one and an access token',
+    access: ownSite,
+    rateLimit: LIMITS.refresh,
+    reply: authSession,
+    async handle({ ctx, http }) {
+      const token = http.cookies.get(REFRESH_COOKIE.name);
+      if (!token) throw unauthenticated(`Send the cookie ${REFRESH_COOKIE.name}, which signing in sets`);
+      return answerWithSession(ctx, http, await refreshSession(ctx, token, 'control'));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/auth/signout',
+    id: 'signOut',
+    tag,
+    summary: "End the refresh cookie's sign-in, and its access tokens with it",
+    access: ownSite,
+    rateLimit: LIMITS.refresh,
+    reply: authStatus,
+    async handle({ ctx, http }) {
+      const token = http.cookies.get(REFRESH_COOKIE.name);
+      if (token) await signOutWith(ctx, token);
+      setCookie(ctx, http, REFRESH_COOKIE);
+      return { status: 'ok', message: token ? 'signed out' : 'no refresh cookie was sent' } as const;
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/auth/password_reset/request',
+    id: 'requestPasswordReset',
+    tag,
+    summary: 'Mail a reset link, if the address has an account and is verified',
+    access: anyone,
+    rateLimit: LIMITS.forgot,
+    body: addressOnly,
+    example: { body: exampleAddress },
+    reply: authStatus,
+    async handle({ ctx, body }) {
+      await requestReset(ctx, body.email, { verifiedOnly: true });
+      return { status: 'ok', message: 'reset link sent, if the address has a verified account' } as const;
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/auth/password_reset/confirm',
+    id: 'confirmPasswordReset',
+    tag,
+    summary: 'Set a new password by a mailed link, and end every sign-in',
+    access: anyone,
+    rateLimit: LIMITS.reset,
+    body: z.strictObject({ token: givenToken, new_password: controlPassword }),
+    example: { body: { ...exampleToken, new_password: exampleLogin.password } },
+    reply: authStatus,
+    async handle({ ctx, body }) {
+      await resetPassword(ctx, body.token, body.new_password);
+      return { status: 'ok', message: 'password updated' } as const;
+    },
+  }),
+];

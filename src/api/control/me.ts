@@ -1,0 +1,104 @@
+import { z } from 'zod';
+import type { Context } from '../../commands/core/context.js';
+import { changeProfile } from '../../commands/user/change.js';
+import { changePassword } from '../../commands/user/password.js';
+import type { User } from '../../commands/user/state.js';
+import { roleSchema } from '../../events/member.js';
+import { exampleLogin, givenPassword, LIMITS, ACCOUNTS_TAG as tag } from '../core/credentials.js';
+import { orAbsent, personalText, shortText } from '../core/fields.js';
+import { type Route, route } from '../core/route.js';
+import { identified, signedIn } from '../core/signed-in.js';
+import { authStatus, controlPassword } from './auth-session.js';
+
+const profile = z.object({
+  object: z.literal('user_profile'),
+  user_id: z.string(),
+  email: personalText,
+  display_name: z.string().describe('Empty if there is none'),
+  email_verified: z.boolean(),
+  has_password: z.boolean(),
+});
+
+async function presentProfile(ctx: Context, user: User): Promise<z.infer<typeof profile>> {
+  return {
+    object: 'user_profile',
+    user_id: user.id,
+    email: await ctx.open(user.email),
+    display_name: (await ctx.open(user.name)) ?? '',
+    email_verified: user.emailVerified,
+    has_password: user.passwordHash !== undefined,
+  };
+}
+
+export const meRoutes: Route[] = [
+  route({
+    method: 'GET',
+    path: '/v1/me',
+    id: 'getIdentity',
+    tag,
+    summary: 'Who the caller is, and what they may do',
+    access: identified,
+    reply: z.object({
+      object: z.literal('identity'),
+      user_id: z.string(),
+      workspace_id: z.string().nullable(),
+      workspace_name: personalText,
+      workspace_role: roleSchema.nullable(),
+      api_key_id: z.string().nullable(),
+      scopes: z.array(z.string()),
+      super_admin: z.boolean().describe('Whether this credential may use /v1/admin'),
+    }),
+    handle: async ({ ctx, caller: { user, place, apiKeyId, scopes } }) => ({
+      object: 'identity' as const,
+      user_id: user.id,
+      workspace_id: place?.workspace.id ?? null,
+      workspace_name: await ctx.open(place?.workspace.name),
+      workspace_role: place?.membership.role ?? null,
+      api_key_id: apiKeyId ?? null,
+      scopes: [...scopes],
+      super_admin: user.operator && !apiKeyId,
+    }),
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/me/profile',
+    id: 'getProfile',
+    tag,
+    summary: "The caller's profile",
+    access: identified,
+    reply: profile,
+    handle: ({ ctx, caller }) => presentProfile(ctx, caller.user),
+  }),
+  route({
+    method: 'PATCH',
+    path: '/v1/me/profile',
+    id: 'updateProfile',
+    tag,
+    summary: "Change the caller's name",
+    access: identified,
+    body: z.strictObject({ display_name: shortText }),
+    example: { body: { display_name: 'Ann' } },
+    reply: profile,
+    handle: async ({ ctx, caller, body }) =>
+      presentProfile(
+        ctx,
+        await changeProfile(ctx, caller.user.id, { name: body.display_name.trim() || null }),
+      ),
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/me/password',
+    id: 'setPassword',
+    tag,
+    summary: 'Change or add the password, and end all other sign-ins',
+    access: signedIn,
+    rateLimit: LIMITS.password,
+    body: z.strictObject({ current_password: orAbsent(givenPassword), new_password: controlPassword }),
+    example: { body: { current_password: exampleLogin.password, new_password: 'Battery-staple-43' } },
+    reply: authStatus,
+    async handle({ ctx, caller, body }) {
+      await changePassword(ctx, caller, { current: body.current_password, next: body.new_password });
+      return { status: 'ok', message: `password ${caller.user.passwordHash ? 'updated' : 'added'}` } as const;
+    },
+  }),
+];
