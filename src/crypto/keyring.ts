@@ -19,6 +19,9 @@ export interface Disclosure {
   readonly erased: string[];
 }
 
+/** Stands before the instance's wrapped key while the others are being moved to a new master key. */
+export const REWRAPPING = 'rewrapping:';
+
 export function wrapKey(masterKey: Buffer, owner: string, dataKey: Buffer): string {
   return `1.${encrypt(masterKey, dataKey, owner)}`;
 }
@@ -54,6 +57,9 @@ export class Keyring {
       throw new SetupError(
         'The log has events but the key store is empty. Restore the key store from its backup.',
       );
+    }
+    if (stored.wrapped.startsWith(REWRAPPING)) {
+      throw new SetupError('`keyledger keys rewrap` was interrupted. Run it again, with the same two keys.');
     }
     try {
       const instanceKey = unwrapKey(masterKey, INSTANCE, stored.wrapped);

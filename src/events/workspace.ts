@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { amountText } from '../base/money.js';
 import { defineEvent } from './core/define.js';
 
 export const workspaceTypeSchema = z.enum(['personal', 'team', 'organization']);
@@ -25,9 +26,8 @@ export const WorkspaceCreated = defineEvent({
 export const WorkspaceUpdated = defineEvent({
   type: 'WorkspaceUpdated',
   name: 'workspace.updated',
-  description:
-    'The fields that are present were changed. `usage_limit_monthly` counts 10⁻⁹ of the currency; null lifts it.',
-  plain: { type: workspaceTypeSchema.optional(), usage_limit_monthly: z.string().regex(/^\d+$/).nullish() },
+  description: 'The fields that are present were changed. Null clears one.',
+  plain: { type: workspaceTypeSchema.optional(), usage_limit_monthly: amountText.nullish() },
   personal: { name: z.string().optional(), ...details },
   undisclosed: { slug_claim: z.string().optional() },
 });

@@ -1,14 +1,16 @@
 import { z } from 'zod';
 import { iso } from '../../base/clock.js';
+import { owned } from '../../base/ownership.js';
 import { SCOPES } from '../../commands/access/scopes.js';
 import { createApiKey, deleteApiKey } from '../../commands/api-key/decide.js';
 import { LIVE_KEY_PREFIX, newKeySecret } from '../../commands/api-key/secret.js';
-import { ApiKeys } from '../../commands/api-key/state.js';
-import { ApiKeyCreated } from '../../events/api-key.js';
-import { apiKeys, apiKeysByKind } from '../../projections/api-keys.js';
+import { type ApiKey, ApiKeys } from '../../commands/api-key/state.js';
+import type { Context } from '../../commands/core/context.js';
+import type { ApiKeyDoc } from '../../projections/api-keys.js';
 import { member } from '../core/access.js';
 import { nameText, offsetPaging, personalText, timestamp } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
+import { keyStatus, keyStatusSchema, lastUseOf, pageOfKeys } from './api-keys.js';
 import { listFrom, listOf } from './list.js';
 
 const tag = 'API keys';
@@ -18,9 +20,27 @@ const keyInfo = z.object({
   name: personalText,
   prefix: z.string(),
   scopes: z.array(z.string()),
+  status: keyStatusSchema,
   created_by: z.string(),
   created_at: timestamp,
+  expires_at: timestamp.nullable(),
+  last_used_at: timestamp.nullable(),
 });
+
+async function present(ctx: Context, key: ApiKey | ApiKeyDoc): Promise<z.infer<typeof keyInfo>> {
+  const lastUsedAt = lastUseOf(ctx, key);
+  return {
+    key_id: key.id,
+    name: await ctx.open(key.name),
+    prefix: key.prefix,
+    scopes: [...key.scopes],
+    status: keyStatus(ctx, key),
+    created_by: key.userId,
+    created_at: iso(key.createdAt),
+    expires_at: key.expiresAt === undefined ? null : iso(key.expiresAt),
+    last_used_at: lastUsedAt === null ? null : iso(lastUsedAt),
+  };
+}
 
 export const accountKeyRoutes: Route[] = [
   route({
@@ -38,19 +58,10 @@ export const accountKeyRoutes: Route[] = [
     reply: keyInfo.extend({ key: z.string() }),
     async handle({ ctx, caller, body }) {
       const key = newKeySecret(ctx, LIVE_KEY_PREFIX);
-      const { events } = await ctx.execute(ApiKeys, key.id, (_none, now) =>
+      const { state } = await ctx.execute(ApiKeys, key.id, (_none, now) =>
         createApiKey(caller, key, body, now),
       );
-      const { data, at } = ApiKeyCreated.foundIn(events);
-      return {
-        key_id: key.id,
-        name: body.name,
-        key: key.secret,
-        prefix: key.prefix,
-        scopes: data.scopes,
-        created_by: caller.userId,
-        created_at: iso(at),
-      };
+      return { ...(await present(ctx, owned(state, caller.workspaceId, 'API key'))), key: key.secret };
     },
   }),
   route({
@@ -62,22 +73,8 @@ export const accountKeyRoutes: Route[] = [
     access: member('api_keys:read'),
     query: z.object(offsetPaging),
     reply: listOf(keyInfo),
-    async handle({ ctx, reads, caller, query }) {
-      const view = await reads.fresh(apiKeys);
-      const page = await view.page(apiKeysByKind, {
-        where: { workspace: caller.workspaceId, kind: 'management' },
-        descending: true,
-        ...query,
-      });
-      return listFrom(page, async ({ id, name, prefix, scopes, userId, createdAt }) => ({
-        key_id: id,
-        name: await ctx.open(name),
-        prefix,
-        scopes,
-        created_by: userId,
-        created_at: iso(createdAt),
-      }));
-    },
+    handle: async ({ ctx, reads, caller, query }) =>
+      listFrom(await pageOfKeys(reads, caller.workspaceId, query), (key) => present(ctx, key)),
   }),
   route({
     method: 'DELETE',

@@ -7,6 +7,8 @@ import {
   requireSignIn,
 } from '../../commands/access/caller.js';
 import type { Scope } from '../../commands/access/scopes.js';
+import { KeyUses } from '../../commands/api-key/uses.js';
+import type { Context } from '../../commands/core/context.js';
 import { ANONYMOUS } from '../../events/core/envelope.js';
 import type { Access, Http, Principal } from './route.js';
 
@@ -24,6 +26,16 @@ export const anyone: Access<Principal> = {
   authenticate: async () => ({ actor: ANONYMOUS }),
 };
 
+function noteKeyUse(ctx: Context, { credential, workspaceId }: Caller, http: Http): void {
+  KeyUses.of(ctx.core).note(credential.id, workspaceId, {
+    requestId: ctx.origin.requestId ?? '',
+    at: ctx.now(),
+    method: http.method,
+    path: http.path,
+    userAgent: http.get('user-agent'),
+  });
+}
+
 /** An API key or an access token, with `scope` if one is given. */
 export function member(scope?: Scope): Access<Caller> {
   return {
@@ -31,6 +43,7 @@ export function member(scope?: Scope): Access<Caller> {
     description: `Takes an API key or an access token${scope ? ` with the scope \`${scope}\`` : ''}.`,
     async authenticate(ctx, http) {
       const caller = await authenticate(ctx, bearerOf(http));
+      if (caller.credential.type === 'api_key') noteKeyUse(ctx, caller, http);
       if (scope) requireScope(caller, scope);
       return caller;
     },

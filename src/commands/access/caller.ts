@@ -1,11 +1,13 @@
 // Who a bearer credential is, judged against the present state of everything that it hangs from.
-import { Refusal, unauthenticated } from '../../base/errors.js';
+import { notFound, Refusal, unauthenticated } from '../../base/errors.js';
 import type { Actor } from '../../events/core/envelope.js';
 import type { Role } from '../../events/member.js';
 import { findApiKey, isApiKey } from '../api-key/secret.js';
 import type { ApiKey, KeyBinding } from '../api-key/state.js';
 import type { Context } from '../core/context.js';
 import { checkAccessToken } from '../sign-in/access-token.js';
+import type { SignedIn } from '../sign-in/signed-in.js';
+import { loadUser, type User } from '../user/state.js';
 import { requireActive } from '../workspace/active.js';
 import { type Membership, type Workspace, Workspaces } from '../workspace/state.js';
 import { isAdmin, SCOPES_OF, type Scope } from './scopes.js';
@@ -37,6 +39,7 @@ async function workingKey(ctx: Context, secret: string): Promise<{ key: ApiKey; 
   if (!key.active) throw unauthenticated('The API key has been deactivated');
   if (key.expiresAt !== undefined && key.expiresAt <= ctx.now())
     throw unauthenticated('The API key has expired');
+  if ((await loadUser(ctx, key.userId))?.keyEpoch !== key.keyEpoch) throw unauthenticated();
   const { role } = standingMember(await ctx.load(Workspaces, key.workspace), key.userId, key.membershipId);
   return { key, role };
 }
@@ -58,23 +61,39 @@ async function callerOfKey(ctx: Context, secret: string): Promise<Caller> {
   };
 }
 
-async function callerOfToken(ctx: Context, token: string): Promise<Caller> {
-  const { sub: userId, sid, wid: workspaceId, mid: membershipId } = await checkAccessToken(ctx, token);
-  if (!workspaceId) {
-    const message = 'This sign-in has no workspace. Create one or accept an invitation, then switch to it';
-    throw new Refusal('forbidden', 'no_workspace', message);
-  }
-  const { role } = standingMember(await ctx.load(Workspaces, workspaceId), userId, membershipId);
+function callerOfPerson(user: User, signInId: string, workspaceId: string, { id, role }: Membership): Caller {
   return {
-    actor: { type: 'user', id: userId },
-    credential: { type: 'sign_in', id: sid },
+    actor: { type: 'user', id: user.id },
+    credential: { type: 'sign_in', id: signInId },
     workspaceId,
-    userId,
-    membershipId,
-    keyEpoch: 0,
+    userId: user.id,
+    membershipId: id,
+    keyEpoch: user.keyEpoch,
     role,
     scopes: SCOPES_OF[role],
   };
+}
+
+async function callerOfToken(ctx: Context, token: string): Promise<Caller> {
+  const { user, sid, wid, mid } = await checkAccessToken(ctx, token);
+  if (!wid) {
+    const message = 'This sign-in has no workspace. Create one or accept an invitation, then switch to it';
+    throw new Refusal('forbidden', 'no_workspace', message);
+  }
+  return callerOfPerson(user, sid, wid, standingMember(await ctx.load(Workspaces, wid), user.id, mid));
+}
+
+/** A signed-in person as a member of any of their workspaces, whichever one their token names. */
+export async function callerIn(
+  ctx: Context,
+  { user, signIn }: SignedIn,
+  workspaceId: string,
+): Promise<Caller> {
+  const workspace = await ctx.load(Workspaces, workspaceId);
+  const member = workspace?.members.get(user.id);
+  if (!member) throw notFound('Workspace');
+  requireActive(workspace);
+  return callerOfPerson(user, signIn.id, workspaceId, member);
 }
 
 /** Every request passes here, so it reads cached states only. */

@@ -7,6 +7,7 @@ import { publicJwk } from '../../crypto/ed25519.js';
 import type { TokenType } from '../../events/signing-key.js';
 import type { Context } from '../core/context.js';
 import { keysFor, type SigningKey, signerFor } from './keys.js';
+import { LONGEST_LIFE_MS } from './rotation.js';
 
 export const JWT_ALGORITHM = 'EdDSA';
 
@@ -51,6 +52,9 @@ export class JwtKind<Claims extends object> {
     issuedAt: number,
     expiresAt: number,
   ): Promise<string> {
+    if (expiresAt - issuedAt > LONGEST_LIFE_MS[this.type]) {
+      throw new Error(`this ${this.type} token could outlive its key; see LONGEST_LIFE_MS`);
+    }
     const { kid, pair } = await signerFor(ctx, this.type);
     const times = { iat: Math.floor(issuedAt / 1000), exp: Math.floor(expiresAt / 1000) };
     const payload = encode({ iss: ctx.core.publicUrl, type: this.type, ...claims, ...times });

@@ -4,9 +4,10 @@ import { type KeyPair, keyPairFrom, publicJwk, SEED_BYTES } from '../../crypto/e
 import type { Draft } from '../../events/core/define.js';
 import { INSTANCE } from '../../events/core/envelope.js';
 import type { Sealed } from '../../events/core/sealed.js';
-import { type KeyPurpose, SigningKeyCreated, TOKEN_TYPES } from '../../events/signing-key.js';
+import { type KeyPurpose, SigningKeyCreated, TOKEN_TYPES, type TokenType } from '../../events/signing-key.js';
 import type { Aggregate } from '../core/aggregate.js';
 import type { Context } from '../core/context.js';
+import { verifiesUntil } from './rotation.js';
 
 export interface SigningKey {
   /** The RFC 7638 thumbprint. */
@@ -14,6 +15,9 @@ export interface SigningKey {
   readonly purposes: readonly KeyPurpose[];
   readonly publicKey: string;
   readonly seed: Sealed<string>;
+  readonly createdAt: number;
+  /** When a newer key took over each purpose. */
+  readonly retiredAt: { readonly [Purpose in KeyPurpose]?: number };
 }
 
 /** Oldest first. For each purpose the newest key signs. */
@@ -23,7 +27,11 @@ export const SigningKeys: Aggregate<readonly SigningKey[]> = {
   evolve(keys, event) {
     if (!SigningKeyCreated.is(event)) return keys;
     const { kid, purposes, public_key: publicKey, seed } = event.data;
-    return [...keys, { kid, purposes, publicKey, seed }];
+    const retiredNow = Object.fromEntries(purposes.map((purpose) => [purpose, event.at]));
+    return [
+      ...keys.map((key) => ({ ...key, retiredAt: { ...retiredNow, ...key.retiredAt } })),
+      { kid, purposes, publicKey, seed, createdAt: event.at, retiredAt: {} },
+    ];
   },
 };
 
@@ -43,9 +51,22 @@ export async function createFirstKeys(ctx: Context): Promise<void> {
   await ctx.execute(SigningKeys, INSTANCE, (keys) => (keys.length > 0 ? [] : drafts));
 }
 
+/** Gives one type of token a new key. The others, and clients that embed theirs, are left alone. */
+export async function rotateKey(ctx: Context, purpose: TokenType): Promise<string> {
+  const draft = await newKey(ctx, [purpose]);
+  const { events } = await ctx.execute(SigningKeys, INSTANCE, () => [draft]);
+  return SigningKeyCreated.foundIn(events).data.kid;
+}
+
+/** The keys that sign for any of `purposes`, and retired ones whose tokens may still live. */
 export async function keysFor(ctx: Context, ...purposes: readonly KeyPurpose[]): Promise<SigningKey[]> {
   const keys = await ctx.load(SigningKeys, INSTANCE);
-  return keys.filter((key) => key.purposes.some((purpose) => purposes.includes(purpose)));
+  const now = ctx.now();
+  return keys.filter((key) =>
+    key.purposes.some(
+      (purpose) => purposes.includes(purpose) && now < verifiesUntil(purpose, key.retiredAt[purpose]),
+    ),
+  );
 }
 
 export async function signerFor(ctx: Context, purpose: KeyPurpose): Promise<{ kid: string; pair: KeyPair }> {

@@ -1,11 +1,13 @@
+import { Refusal } from '../../base/errors.js';
 import type { Sealed } from '../../events/core/sealed.js';
 import { MemberAdded } from '../../events/member.js';
 import { WorkspaceCreated, type WorkspaceType } from '../../events/workspace.js';
 import type { Decision } from '../core/aggregate.js';
 import type { Context } from '../core/context.js';
-import { announceMembership } from './memberships.js';
+import { join } from '../member/join.js';
+import { membershipsOf } from './memberships.js';
 import { type ClaimedSlug, claimSlug, claimSlugFor } from './slug.js';
-import { type Workspace, Workspaces } from './state.js';
+import { WORKSPACE_ID, type Workspace, Workspaces } from './state.js';
 
 export interface NewWorkspace {
   readonly id: string;
@@ -37,10 +39,25 @@ export async function foundWorkspace(ctx: Context, wanted: NewWorkspace): Promis
   const slug = await (wanted.slug
     ? claimSlug(ctx, id, wanted.slug)
     : claimSlugFor(ctx, id, typeof name === 'string' ? name : ((await ctx.open(name)) ?? '')));
-  await announceMembership(ctx, ownerId, id);
-  const { state } = await ctx.execute(Workspaces, id, (workspace) =>
-    createWorkspace(workspace, wanted, slug),
-  );
-  if (!state) throw new Error(`${id} was not created`);
-  return state;
+  return join(ctx, ownerId, id, (workspace) => createWorkspace(workspace, wanted, slug));
+}
+
+/** A new workspace must not be the way round a suspension. */
+export async function foundAnotherWorkspace(
+  ctx: Context,
+  wanted: Omit<NewWorkspace, 'id'>,
+): Promise<Workspace> {
+  const places = await membershipsOf(ctx, wanted.ownerId);
+  if (
+    places.some(
+      ({ workspace, membership }) => workspace.status === 'suspended' && membership.role === 'owner',
+    )
+  ) {
+    throw new Refusal(
+      'forbidden',
+      'workspace_suspended',
+      'The owner of a suspended workspace cannot create another',
+    );
+  }
+  return foundWorkspace(ctx, { ...wanted, id: ctx.newId(WORKSPACE_ID) });
 }

@@ -48,11 +48,6 @@ export function announce(person: Affiliation, userId: string, workspaceId: strin
   return [MembershipAnnounced.of(INSTANCE, { user_id: userId, workspace_id: workspaceId })];
 }
 
-/** Comes before every append that can make `userId` a member. */
-export async function announceMembership(ctx: Context, userId: string, workspaceId: string): Promise<void> {
-  await ctx.execute(Affiliations, userId, (person) => announce(person, userId, workspaceId));
-}
-
 export interface Place {
   readonly workspace: Workspace;
   readonly membership: Membership;

@@ -1,4 +1,5 @@
 import { Map as ImmutableMap } from 'immutable';
+import { amountOf } from '../../base/money.js';
 import type { DataOf } from '../../events/core/define.js';
 import type { Event } from '../../events/core/envelope.js';
 import type { Sealed } from '../../events/core/sealed.js';
@@ -80,7 +81,8 @@ function created({ workspace: id, data, at }: Event<DataOf<typeof WorkspaceCreat
 }
 
 function updated(workspace: Workspace, { data, at }: Event<DataOf<typeof WorkspaceUpdated>>): Workspace {
-  const { usage_limit_monthly: limit = workspace.usageLimitMonthly } = data;
+  const { usage_limit_monthly: text } = data;
+  const limit = typeof text === 'string' ? amountOf(text) : text;
   return {
     ...workspace,
     type: data.type ?? workspace.type,
@@ -90,7 +92,7 @@ function updated(workspace: Workspace, { data, at }: Event<DataOf<typeof Workspa
     billingEmail: data.billing_email ?? workspace.billingEmail,
     billingAccountId: data.billing_account_id ?? workspace.billingAccountId,
     billingCustomerRef: data.billing_customer_ref ?? workspace.billingCustomerRef,
-    usageLimitMonthly: limit === null ? null : BigInt(limit),
+    usageLimitMonthly: limit === undefined ? workspace.usageLimitMonthly : limit,
     updatedAt: at,
   };
 }

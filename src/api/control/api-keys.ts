@@ -1,0 +1,173 @@
+import { z } from 'zod';
+import { owned } from '../../base/ownership.js';
+import { SCOPES } from '../../commands/access/scopes.js';
+import { createApiKey, deleteApiKey, setApiKeyActive } from '../../commands/api-key/decide.js';
+import { newKeySecret, SECRET_KEY_PREFIX } from '../../commands/api-key/secret.js';
+import { type ApiKey, ApiKeys } from '../../commands/api-key/state.js';
+import { KeyUses } from '../../commands/api-key/uses.js';
+import type { Context } from '../../commands/core/context.js';
+import { type ApiKeyDoc, apiKeys, apiKeysByKind } from '../../projections/api-keys.js';
+import type { Reads } from '../../projections/core/reads.js';
+import { member } from '../core/access.js';
+import { nameText, offsetPaging, orAbsent, personalText } from '../core/fields.js';
+import { type Route, route } from '../core/route.js';
+import { listFrom, listOf } from './list.js';
+import { timeInput, unix, unixTime } from './unix-time.js';
+
+const tag = 'API keys';
+
+export const keyStatusSchema = z.enum(['active', 'inactive', 'expired']);
+
+const keyInfo = z.object({
+  object: z.literal('api_key'),
+  id: z.string(),
+  workspace_id: z.string(),
+  name: personalText,
+  prefix: z.string(),
+  scopes: z.array(z.string()),
+  status: keyStatusSchema,
+  created_by: z.string(),
+  created_at: unixTime,
+  expires_at: unixTime.nullable(),
+  last_used_at: unixTime.nullable(),
+});
+
+const keyState = z.object({
+  object: z.literal('api_key'),
+  id: z.string(),
+  status: z.enum([...keyStatusSchema.options, 'deleted']),
+});
+
+export function keyStatus(
+  ctx: Context,
+  { active, expiresAt }: Pick<ApiKeyDoc, 'active' | 'expiresAt'>,
+): z.infer<typeof keyStatusSchema> {
+  if (expiresAt !== undefined && expiresAt <= ctx.now()) return 'expired';
+  return active ? 'active' : 'inactive';
+}
+
+/** By the log, or by what this node has seen since. */
+export function lastUseOf(
+  ctx: Context,
+  key: { readonly id: string; readonly lastUsedAt?: number },
+): number | null {
+  return Math.max(key.lastUsedAt ?? 0, KeyUses.of(ctx.core).lastUsedAt(key.id)) || null;
+}
+
+/** Those that manage the workspace, newest first. */
+export async function pageOfKeys(
+  reads: Reads,
+  workspace: string,
+  paging: { readonly limit: number; readonly offset: number },
+): Promise<{ docs: ApiKeyDoc[]; hasMore: boolean; total: number }> {
+  const view = await reads.fresh(apiKeys);
+  return view.page(apiKeysByKind, { where: { workspace, kind: 'management' }, descending: true, ...paging });
+}
+
+async function present(ctx: Context, key: ApiKey | ApiKeyDoc): Promise<z.infer<typeof keyInfo>> {
+  const lastUsedAt = lastUseOf(ctx, key);
+  return {
+    object: 'api_key',
+    id: key.id,
+    workspace_id: key.workspace,
+    name: await ctx.open(key.name),
+    prefix: key.prefix,
+    scopes: [...key.scopes],
+    status: keyStatus(ctx, key),
+    created_by: key.userId,
+    created_at: unix(key.createdAt),
+    expires_at: key.expiresAt === undefined ? null : unix(key.expiresAt),
+    last_used_at: lastUsedAt && unix(lastUsedAt),
+  };
+}
+
+function activationRoute(verb: 'activate' | 'deactivate', summary: string): Route {
+  return route({
+    method: 'POST',
+    path: `/v1/api_keys/{key_id}/${verb}`,
+    id: `${verb}ApiKey`,
+    tag,
+    summary,
+    access: member('api_keys:write'),
+    reply: keyState,
+    async handle({ ctx, caller, params: { key_id: id } }) {
+      const { state } = await ctx.execute(ApiKeys, id, (key) =>
+        setApiKeyActive(key, caller, verb === 'activate'),
+      );
+      return {
+        object: 'api_key' as const,
+        id,
+        status: keyStatus(ctx, owned(state, caller.workspaceId, 'API key')),
+      };
+    },
+  });
+}
+
+export const apiKeyRoutes: Route[] = [
+  route({
+    method: 'POST',
+    path: '/v1/api_keys',
+    id: 'createApiKey',
+    tag,
+    summary: 'Create an API key',
+    description: 'The key is shown once. With no `scopes` it gets those of its creator.',
+    access: member('api_keys:write'),
+    body: z.strictObject({
+      name: orAbsent(nameText),
+      scopes: orAbsent(z.array(z.enum(SCOPES)).max(100)),
+      expires_at: orAbsent(timeInput),
+    }),
+    example: { body: { name: 'reporting', scopes: ['responses:read'] } },
+    status: 201,
+    reply: keyInfo.extend({ api_key: z.string() }),
+    async handle({ ctx, caller, body: { name, scopes, expires_at: expiresAt } }) {
+      const key = newKeySecret(ctx, SECRET_KEY_PREFIX);
+      const wanted = { name, scopes: scopes?.length ? scopes : undefined, expiresAt };
+      const { state } = await ctx.execute(ApiKeys, key.id, (_none, now) =>
+        createApiKey(caller, key, wanted, now),
+      );
+      return { ...(await present(ctx, owned(state, caller.workspaceId, 'API key'))), api_key: key.secret };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/api_keys',
+    id: 'listApiKeys',
+    tag,
+    summary: 'List API keys, newest first',
+    access: member('api_keys:read'),
+    query: z.object(offsetPaging),
+    reply: listOf(keyInfo),
+    handle: async ({ ctx, reads, caller, query }) =>
+      listFrom(await pageOfKeys(reads, caller.workspaceId, query), (key) => present(ctx, key)),
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/api_keys/{key_id}',
+    id: 'getApiKey',
+    tag,
+    summary: 'Get an API key, without its secret',
+    access: member('api_keys:read'),
+    reply: keyInfo,
+    handle: async ({ ctx, reads, caller, params }) =>
+      present(
+        ctx,
+        owned(await (await reads.fresh(apiKeys)).get(params.key_id), caller.workspaceId, 'API key'),
+      ),
+  }),
+  activationRoute('deactivate', 'Refuse an API key until it is activated again'),
+  activationRoute('activate', 'Let a deactivated API key work again'),
+  route({
+    method: 'DELETE',
+    path: '/v1/api_keys/{key_id}',
+    id: 'deleteApiKey',
+    tag,
+    summary: 'Delete an API key for good',
+    access: member('api_keys:write'),
+    reply: keyState,
+    async handle({ ctx, caller, params: { key_id: id } }) {
+      await ctx.execute(ApiKeys, id, (key) => deleteApiKey(key, caller));
+      return { object: 'api_key', id, status: 'deleted' } as const;
+    },
+  }),
+];

@@ -1,0 +1,123 @@
+import { z } from 'zod';
+import { requireAdmin } from '../../commands/access/caller.js';
+import type { Context } from '../../commands/core/context.js';
+import { acceptAs } from '../../commands/invitation/accept.js';
+import { invitationsOf, statusOf } from '../../commands/invitation/decide.js';
+import { sendInvitation, withdrawInvitation } from '../../commands/invitation/send.js';
+import { memberOf } from '../../commands/member/manage.js';
+import { activeWorkspace } from '../../commands/workspace/active.js';
+import type { Invitation } from '../../commands/workspace/state.js';
+import { roleSchema } from '../../events/member.js';
+import { account } from '../core/account-access.js';
+import { emailAddress, offsetPaging, orAbsent, personalText, shortText } from '../core/fields.js';
+import { pageOf } from '../core/pages.js';
+import { type Route, route } from '../core/route.js';
+import { listFrom, listOf } from './list.js';
+import { memberView, presentMember } from './members.js';
+import { timeInput, unix, unixTime } from './unix-time.js';
+
+const tag = 'Invitations';
+const status = z.enum(['pending', 'accepted', 'revoked', 'expired']);
+
+/** Each invitation sends a mail, whichever family it comes through. */
+export const INVITE_RATE_LIMIT = { name: 'invite', limit: 200, windowSeconds: 3600 };
+
+const invitationView = z.object({
+  object: z.literal('workspace_invitation'),
+  id: z.string(),
+  workspace_id: z.string(),
+  email: personalText,
+  role: roleSchema,
+  status,
+  invited_by: z.string(),
+  created_at: unixTime,
+  expires_at: unixTime,
+});
+
+async function present(
+  ctx: Context,
+  workspaceId: string,
+  invitation: Invitation,
+): Promise<z.infer<typeof invitationView>> {
+  return {
+    object: 'workspace_invitation',
+    id: invitation.id,
+    workspace_id: workspaceId,
+    email: await ctx.open(invitation.email),
+    role: invitation.role,
+    status: statusOf(invitation, ctx.now()),
+    invited_by: invitation.invitedBy,
+    created_at: unix(invitation.createdAt),
+    expires_at: unix(invitation.expiresAt),
+  };
+}
+
+export const invitationRoutes: Route[] = [
+  route({
+    method: 'GET',
+    path: '/v1/workspaces/{workspace_id}/invitations',
+    id: 'listInvitations',
+    tag,
+    summary: 'List invitations, newest first',
+    description: 'Takes an owner or admin.',
+    access: account('workspace_members:read'),
+    query: z.object({ ...offsetPaging, status: status.optional() }),
+    reply: listOf(invitationView),
+    async handle({ ctx, caller, params, query }) {
+      const { workspaceId, role } = await caller.in(params.workspace_id);
+      requireAdmin(role);
+      const found = invitationsOf(await activeWorkspace(ctx, workspaceId), ctx.now(), query.status);
+      return listFrom(pageOf(found, query), (invitation) => present(ctx, workspaceId, invitation));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/workspaces/{workspace_id}/invitations',
+    id: 'createInvitation',
+    tag,
+    summary: 'Invite an address by mail',
+    description: 'Takes an owner or admin. The token is shown once, for delivery by other means.',
+    access: account('workspace_members:write'),
+    rateLimit: INVITE_RATE_LIMIT,
+    body: z.strictObject({
+      email: emailAddress,
+      role: orAbsent(roleSchema),
+      expires_at: orAbsent(timeInput),
+    }),
+    example: { body: { email: 'colleague@example.com', role: 'member' } },
+    status: 201,
+    reply: invitationView.extend({ invitation_token: z.string() }),
+    async handle({ ctx, caller, params, body: { email, role = 'member', expires_at: expiresAt } }) {
+      const inviter = await caller.in(params.workspace_id);
+      const { invitation, token } = await sendInvitation(ctx, inviter, { email, role, expiresAt });
+      return { ...(await present(ctx, inviter.workspaceId, invitation)), invitation_token: token };
+    },
+  }),
+  route({
+    method: 'DELETE',
+    path: '/v1/workspaces/{workspace_id}/invitations/{invitation_id}',
+    id: 'revokeInvitation',
+    tag,
+    summary: 'Revoke an invitation',
+    description: 'Takes an owner or admin.',
+    access: account('workspace_members:write'),
+    reply: invitationView,
+    async handle({ ctx, caller, params }) {
+      const member = await caller.in(params.workspace_id);
+      return present(ctx, member.workspaceId, await withdrawInvitation(ctx, member, params.invitation_id));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/workspace_invitations/accept',
+    id: 'acceptInvitation',
+    tag,
+    summary: "Accept an invitation to the caller's address",
+    access: account('workspace_members:write'),
+    body: z.strictObject({ invitation_token: shortText }),
+    example: { body: { invitation_token: 'wit_…' } },
+    reply: memberView,
+    handle: async ({ ctx, caller: { user }, body }) =>
+      presentMember(ctx, memberOf(await acceptAs(ctx, user, body.invitation_token), user.id)),
+  }),
+];
