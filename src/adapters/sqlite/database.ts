@@ -66,3 +66,13 @@ export function lockFile(path: string, refusal: string): Database {
       : error;
   }
 }
+
+/** Writes the database at `path`, as of one moment, to the new file `copy`. Another process may be writing to it. */
+export function snapshot(path: string, copy: string): void {
+  const db = new Sqlite(path, { readonly: true, fileMustExist: true });
+  try {
+    db.prepare('VACUUM INTO ?').run(copy);
+  } finally {
+    db.close();
+  }
+}
