@@ -91,7 +91,13 @@ try {
   const { EventStoreDB, MongoDB, Kafka } = servers;
   const name = `kltest_${randomBytes(4).toString('hex')}`;
   process.exitCode = await runMocha(
-    { name, logUrl: EventStoreDB.url, mongoUrl: MongoDB.url, brokers: Kafka.brokers },
+    {
+      name,
+      logUrl: EventStoreDB.url,
+      mongoUrl: MongoDB.url,
+      localMongo: Boolean(MongoDB.stop) && !flags.containers,
+      brokers: Kafka.brokers,
+    },
     interrupted.signal,
   );
   if (!MongoDB.stop) await dropDatabases(MongoDB.url, name);

@@ -4,7 +4,7 @@ import { MongoClient } from 'mongodb';
 import { startEventStore } from '../stand-ins/eventstoredb.js';
 import { tempDir } from './temp.js';
 
-/** `{ name, mongoUrl, logUrl, brokers }`. Every database and topic of this run starts with `name`. */
+/** `{ name, mongoUrl, localMongo, logUrl, brokers }`. Every database and topic of this run starts with `name`. */
 export const servers = JSON.parse(process.env.TEST_CLUSTER);
 
 /** Making collections and indexes is slow, so a closed instance's databases are emptied for the next. */

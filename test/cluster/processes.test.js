@@ -1,0 +1,95 @@
+import assert from 'node:assert/strict';
+import { ALLOW_LOOPBACK, startReceiver } from '../stand-ins/receiver.js';
+import { signUp } from '../support/accounts.js';
+import { newAgent } from '../support/agents.js';
+import { ok } from '../support/client.js';
+import { clusterDeployment } from '../support/cluster.js';
+import { environmentOf } from '../support/environment.js';
+import { eventually } from '../support/eventually.js';
+import { behindOneAddress } from '../support/nodes.js';
+import { runCli, spawnServer } from '../support/process.js';
+import { startServer } from '../support/server.js';
+import { subscribe } from '../support/webhooks.js';
+
+const TAKEOVER = { timeoutMs: 70_000 };
+
+describe('nodes as processes', () => {
+  let deployment;
+  let env;
+  let started;
+  async function spawn() {
+    const node = await spawnServer(env);
+    started.push(node);
+    return node;
+  }
+  beforeEach(async () => {
+    deployment = await clusterDeployment({ standIn: true });
+    env = environmentOf(deployment, behindOneAddress({ env: ALLOW_LOOPBACK }));
+    started = [];
+  });
+  afterEach(async () => {
+    await Promise.all(started.map((node) => node.stop('SIGKILL')));
+    await deployment.close();
+  });
+
+  it('make one instance when they first start at the same moment, and stop cleanly', async () => {
+    const nodes = await Promise.all([spawn(), spawn()]);
+    const [first, second] = await Promise.all(nodes.map(({ api }) => ok(api.get('/.well-known/jwks.json'))));
+    assert.deepEqual(first, second);
+    const { key } = await signUp(nodes[0]);
+    await eventually(() => ok(nodes[1].as(key).get('/v1/agents')));
+    for (const { code } of await Promise.all(nodes.map((node) => node.stop()))) assert.equal(code, 0);
+  });
+
+  it('lose no acknowledged write, audit entry or webhook when the one with the leases is killed', async () => {
+    const receiver = await startReceiver();
+    try {
+      const doomed = await spawn();
+      const survivor = await spawn();
+      const account = await signUp(doomed);
+      const hook = await subscribe(account, receiver.inbox());
+      const acknowledged = [];
+      const write = async () => {
+        while (acknowledged.length < 60) {
+          acknowledged.push(await newAgent(account));
+          if (acknowledged.length === 40) doomed.stop('SIGKILL');
+        }
+      };
+      await Promise.allSettled([write(), write(), write(), write()]);
+      assert.ok(acknowledged.length >= 40);
+
+      const api = survivor.as(account.key);
+      acknowledged.push(await newAgent({ api }));
+      const { data } = await eventually(
+        () => ok(api.get('/v1/audit?event_type=agent.registered&limit=100')),
+        TAKEOVER,
+      );
+      const audited = data.map(({ agent_id }) => agent_id);
+      assert.equal(new Set(audited).size, audited.length);
+      assert.deepEqual(
+        acknowledged.filter((id) => !audited.includes(id)),
+        [],
+      );
+      await eventually(
+        () => acknowledged.every((id) => hook.requests.some(({ body }) => body.includes(id))),
+        TAKEOVER,
+      );
+    } finally {
+      await receiver.close();
+    }
+  });
+
+  it('refuse to start on a log that is behind the read models, or with another master key', async () => {
+    const server = await startServer({ deployment });
+    const length = deployment.log.store.all.length;
+    await ok((await signUp(server)).api.get('/v1/agents'));
+    await server.stop();
+    const otherKey = Buffer.alloc(32).toString('base64');
+    const wrongKey = await runCli(['serve'], { env: { ...env, KEYLEDGER_MASTER_KEY: otherKey } });
+    assert.match(wrongKey.stderr, /^keyledger: KEYLEDGER_MASTER_KEY is not the key/);
+    deployment.log.store.truncate(length);
+    const behind = await runCli(['serve'], { env });
+    assert.match(behind.stderr, /^keyledger: The event log ends before a stored checkpoint/);
+    assert.deepEqual([wrongKey.code, behind.code], [1, 1]);
+  });
+});
