@@ -1,0 +1,28 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { loadSettings } from '../../settings/load.js';
+import { startNode } from '../node/start.js';
+import { showMainJob } from './main-job.js';
+import { Tour } from './tour.js';
+
+/** The demo takes no setting from the environment, so it cannot touch a real instance. */
+export async function runDemo(): Promise<void> {
+  const dataDir = mkdtempSync(join(tmpdir(), 'keyledger-demo-'));
+  try {
+    const settings = await loadSettings({
+      KEYLEDGER_DATA_DIR: dataDir,
+      KEYLEDGER_PORT: '0',
+      KEYLEDGER_LOG_LEVEL: 'error',
+    });
+    const node = await startNode({ settings });
+    try {
+      console.log(`A throw-away Keyledger is running at ${node.url}`);
+      await showMainJob(new Tour(node.url, console.log));
+    } finally {
+      await node.stop();
+    }
+  } finally {
+    rmSync(dataDir, { recursive: true, force: true });
+  }
+}
