@@ -1,0 +1,92 @@
+import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import { SqliteLog } from '#src/adapters/sqlite/log.js';
+import { SqliteReadModels } from '#src/adapters/sqlite/read-models.js';
+import { Catalogue } from '#src/events/core/catalogue.js';
+import { defineEvent } from '#src/events/core/define.js';
+import { on, readModel } from '#src/projections/core/read-model.js';
+import { Reads } from '#src/projections/core/reads.js';
+import { runProjectors } from '#src/projections/core/runner.js';
+import { eventually } from '../support/eventually.js';
+import { tempDir } from '../support/temp.js';
+
+const Ticked = defineEvent({ type: 'Ticked', name: 'ticked', description: '', plain: {} });
+const payload = JSON.stringify({ format: 1, version: 1, at: 0, workspace: 'w', actor: {}, data: {} });
+
+function counting(name, check = () => {}) {
+  const model = readModel(name, 1);
+  const totals = model.collection('totals');
+  const projection = model.project([
+    on(Ticked, async (_event, batch) => {
+      batch.put(totals, { id: 'all', count: ((await batch.get(totals, 'all'))?.count ?? 0) + 1 });
+      check();
+    }),
+  ]);
+  return { totals, projection };
+}
+
+describe('the projector runner', () => {
+  let log;
+  let store;
+  let stopped;
+  let running;
+  let errors;
+  const tick = () => log.append(`tick-${randomUUID()}`, -1, [{ id: randomUUID(), type: 'Ticked', payload }]);
+  const countIn = async ({ totals }) => (await (await new Reads(log, store).fresh(totals)).get('all')).count;
+  async function run(...models) {
+    await store.prepare(models.map(({ totals }) => totals));
+    const deps = { log, store, catalogue: new Catalogue([Ticked]) };
+    running.push(
+      runProjectors(
+        deps,
+        models.map(({ projection }) => projection),
+        stopped.signal,
+        (error) => errors.push(error),
+      ),
+    );
+  }
+
+  beforeEach(() => {
+    const dir = tempDir();
+    [log, store] = [new SqliteLog(join(dir, 'log.db')), new SqliteReadModels(join(dir, 'read.db'))];
+    [stopped, running, errors] = [new AbortController(), [], []];
+  });
+  afterEach(async () => {
+    stopped.abort();
+    await Promise.all(running);
+    await Promise.all([log.close(), store.close()]);
+  });
+
+  it('applies each event once, even with two projectors racing', async () => {
+    const model = counting('raced');
+    await Promise.all([run(model), run(model)]);
+    for (let count = 1; count <= 30; count += 1) {
+      await tick();
+      assert.equal(await countIn(model), count);
+    }
+    assert.deepEqual(errors, []);
+  });
+
+  it('brings a new projection up from the start beside the old ones', async () => {
+    const [old, added] = [counting('old'), counting('added')];
+    await run(old);
+    await Promise.all([tick(), tick()]);
+    assert.equal(await countIn(old), 2);
+    await run(old, added);
+    await tick();
+    assert.deepEqual([await countIn(old), await countIn(added)], [3, 3]);
+  });
+
+  it('lets a failing projection hold back no other, skip nothing, and recover', async () => {
+    let broken = true;
+    const [sound, failing] = [counting('sound'), counting('failing', () => assert.ok(!broken, 'broken'))];
+    await run(sound, failing);
+    await Promise.all([tick(), tick()]);
+    assert.equal(await countIn(sound), 2);
+    await eventually(() => errors.length > 0);
+    assert.match(errors[0].message, /^failing_v1 stopped at event 0 of tick-.*: broken/);
+    broken = false;
+    assert.equal(await countIn(failing), 2);
+  });
+});

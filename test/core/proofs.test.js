@@ -1,0 +1,69 @@
+import assert from 'node:assert/strict';
+import { createHash } from 'node:crypto';
+import fc from 'fast-check';
+import { secondsUntilAllowed, withHit } from '#src/base/sliding-window.js';
+import { canonicalJson } from '#src/proofs/canonical.js';
+import { appendLeaf, leafHash, rootOf } from '#src/proofs/merkle.js';
+
+const sha256 = (...parts) => parts.reduce((hash, part) => hash.update(part), createHash('sha256')).digest();
+
+/** The recursive definition in RFC 9162. */
+function referenceRoot(leaves) {
+  if (leaves.length === 1) return sha256(Buffer.of(0), leaves[0]);
+  const split = 2 ** Math.ceil(Math.log2(leaves.length) - 1);
+  return sha256(Buffer.of(1), referenceRoot(leaves.slice(0, split)), referenceRoot(leaves.slice(split)));
+}
+
+const rootOfLeaves = (leaves) =>
+  rootOf(leaves.reduce((frontier, leaf, size) => appendLeaf(frontier, size, leafHash(leaf)).frontier, []));
+
+describe('the Merkle tree', () => {
+  it("has the root that Certificate Transparency's implementations give for three leaves", () => {
+    assert.equal(
+      rootOfLeaves(['', '\x00', '\x10']),
+      'aeb6bcfe274b70a14fb067a5e5578264db0fa9b51af5e0ba159158f329e06e77',
+    );
+  });
+
+  it('has the root of the recursive definition at every size', () => {
+    const leaves = Array.from({ length: 70 }, (_, n) => `leaf é ${n}`);
+    for (let size = 1; size <= leaves.length; size += 1) {
+      assert.equal(rootOfLeaves(leaves.slice(0, size)), referenceRoot(leaves.slice(0, size)).toString('hex'));
+    }
+  });
+});
+
+describe('canonical JSON', () => {
+  it('sorts keys by UTF-16 code unit, also those that look like numbers', () => {
+    assert.equal(
+      canonicalJson({ b: [1e21, -0], 10: null, 9: true, '\uFB33': 1, '😀': '\n' }),
+      '{"10":null,"9":true,"b":[1e+21,0],"😀":"\\n","\uFB33":1}',
+    );
+  });
+});
+
+describe('a sliding window', () => {
+  it('never admits more than its limit in any span of its length, and its wait is always enough', () => {
+    fc.assert(
+      fc.property(
+        fc.integer({ min: 1, max: 5 }),
+        fc.array(fc.nat(4000), { maxLength: 80, size: 'max' }),
+        (limit, gaps) => {
+          const rate = { limit, windowSeconds: 10 };
+          const admitted = [];
+          let [hits, now] = [[], 0];
+          for (const gap of gaps) {
+            now += gap;
+            const wait = secondsUntilAllowed(hits, rate, now);
+            assert.equal(secondsUntilAllowed(hits, rate, now + wait * 1000), 0);
+            if (wait > 0) continue;
+            hits = withHit(hits, rate.windowSeconds, now);
+            admitted.push(now);
+            assert.ok(admitted.filter((at) => at > now - 10_000).length <= limit);
+          }
+        },
+      ),
+      { seed: 1, numRuns: 300 },
+    );
+  });
+});

@@ -1,0 +1,92 @@
+import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
+import { readFileSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { loadSettings } from '#src/settings/load.js';
+import { serverSettings } from '#src/settings/sections/server.js';
+import { storeSettings } from '#src/settings/sections/stores.js';
+import { saved, savedForms } from '../support/audit.js';
+import { startServer } from '../support/server.js';
+import { tempDir } from '../support/temp.js';
+
+describe('settings', () => {
+  it('that are wrong or unknown stop the start, with their name and the cause', async () => {
+    for (const [env, message] of [
+      [{ KEYLEDGER_PROT: '1' }, /^KEYLEDGER_PROT: is not a known setting/],
+      [{ KEYLEDGER_PORT: '80a' }, /^KEYLEDGER_PORT: must be a whole number/],
+      [{ KEYLEDGER_PUBLIC_URL: 'example.com' }, /^KEYLEDGER_PUBLIC_URL: must be an http/],
+      [{ KEYLEDGER_TRUSTED_PROXIES: '10.0.0.0/33' }, /^KEYLEDGER_TRUSTED_PROXIES: "10.0.0.0\/33"/],
+      [{ KEYLEDGER_MASTER_KEY: 'hunter2' }, /^KEYLEDGER_MASTER_KEY: must be 32 bytes(?!.*hunter2)/],
+      [{ KEYLEDGER_MASTER_KEY_FILE: '/no/such/file' }, /^KEYLEDGER_MASTER_KEY_FILE: cannot read/],
+      [{ KEYLEDGER_CONFIG: saved('rateLimit: false') }, /^KEYLEDGER_CONFIG: rateLimit: is not a known/],
+      [
+        { KEYLEDGER_CONFIG: saved('approvals: { ttl: 1 }') },
+        /^KEYLEDGER_CONFIG: approvals.ttl: is not known/,
+      ],
+      [
+        { KEYLEDGER_CONFIG: saved('rateLimits: { login: { limit: 0 } }') },
+        /^KEYLEDGER_CONFIG: rateLimits.login/,
+      ],
+      [{ KEYLEDGER_CONFIG: saved('a: 1\na: 2') }, /line 2: /],
+      [{ KEYLEDGER_CONFIG: saved('- a') }, /must hold a mapping/],
+    ]) {
+      await assert.rejects(loadSettings(env), { message });
+    }
+    await assert.rejects(
+      startServer({ config: { rateLimits: { lgoin: false } } }),
+      /rateLimits.lgoin: is not one of .*login/,
+    );
+  });
+
+  it('read the same from a file however it was saved', async () => {
+    const rateLimits = { login: { limit: 3, windowSeconds: 60 } };
+    const yaml = '# für Tests\nrateLimits:\n  login:\n    limit: 3\n    windowSeconds: 60\n';
+    for (const bytes of [yaml, JSON.stringify({ rateLimits }, null, '\t')].flatMap((text) =>
+      Object.values(savedForms(text)),
+    )) {
+      assert.deepEqual(
+        serverSettings.of(await loadSettings({ KEYLEDGER_CONFIG: saved(bytes) })).rateLimits,
+        rateLimits,
+      );
+    }
+    const key = randomBytes(32);
+    for (const bytes of Object.values(savedForms(`${key.toString('base64')}\n`))) {
+      assert.deepEqual(
+        storeSettings.of(await loadSettings({ KEYLEDGER_MASTER_KEY_FILE: saved(bytes) })).masterKey,
+        key,
+      );
+    }
+  });
+});
+
+describe('a data folder', () => {
+  let dir;
+  const start = (env) => startServer({ deployment: { env: { KEYLEDGER_DATA_DIR: dir } }, env });
+  beforeEach(async () => {
+    dir = join(tempDir(), 'data');
+    await (await start()).stop();
+  });
+
+  it('makes its master key once, for its owner alone, and refuses another', async () => {
+    const file = join(dir, 'master.key');
+    assert.deepEqual([statSync(file).mode & 0o777, statSync(dir).mode & 0o777], [0o600, 0o700]);
+    await assert.rejects(
+      start({ KEYLEDGER_MASTER_KEY: randomBytes(32).toString('base64') }),
+      /KEYLEDGER_MASTER_KEY is not the key/,
+    );
+    const KEYLEDGER_MASTER_KEY = readFileSync(file, 'utf8').trim();
+    rmSync(file);
+    await assert.rejects(start(), /master.key is missing/);
+    await (await start({ KEYLEDGER_MASTER_KEY })).stop();
+  });
+
+  it('does not start without its key store', async () => {
+    rmSync(join(dir, 'keys.db'));
+    await assert.rejects(start(), /key store is empty/);
+  });
+
+  it('does not start on a log that ends before its read models', async () => {
+    rmSync(join(dir, 'log.db'));
+    await assert.rejects(start(), /ends before a stored checkpoint/);
+  });
+});
