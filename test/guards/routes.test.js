@@ -56,6 +56,8 @@ describe('every route', () => {
   }
 
   function namesAnId(route) {
+    // The operator's routes span workspaces, and answer 403 to everyone else.
+    if (route.path.startsWith('/v1/admin/')) return false;
     const fields = Object.keys({ ...route.example?.body, ...route.example?.query }).map(snakeCase);
     return paramsOf(route).some((name) => !shared.includes(name)) || fields.some((name) => ids[name]);
   }

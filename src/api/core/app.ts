@@ -34,14 +34,16 @@ function answerFailure(http: Http, family: Family, error: unknown, requestId: st
   if (headers) http.set(headers);
   http.respond = true;
   http.status = status;
-  http.type = 'json';
-  http.body = family.errorBody({
+  const failure = {
     status,
     code: refusal?.code ?? 'internal_error',
     message: refusal?.message ?? `Something failed on our side. The server's log has it under ${requestId}`,
     details,
     requestId,
-  });
+  };
+  const other = family.otherErrorForm?.(failure, http);
+  http.type = other?.type ?? 'json';
+  http.body = other?.body ?? family.errorBody(failure);
 }
 
 export function createApp(

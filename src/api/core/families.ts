@@ -1,3 +1,4 @@
+import type { Context as Http } from 'koa';
 import { z } from 'zod';
 import type { Refusal, RefusalKind } from '../../base/errors.js';
 
@@ -32,6 +33,8 @@ export interface Family {
   readonly name: string;
   readonly errorSchema: z.ZodType;
   errorBody(failure: Failure): object;
+  /** For clients that cannot read the JSON one. */
+  otherErrorForm?(failure: Failure, http: Http): { type: string; body: string } | undefined;
 }
 
 export const control: Family = {

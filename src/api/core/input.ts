@@ -9,6 +9,9 @@ import type { Http, Route } from './route.js';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
 
+const BODY_TIMEOUT_MS = 20_000;
+const MIN_BYTES_PER_MS = 100;
+
 function refuse(kind: RefusalKind, { field, problem }: JsonFault): Refusal {
   const named = field || 'body';
   return new Refusal(kind, 'validation_error', `${named}: ${problem}`, { details: { field: named } });
@@ -29,6 +32,10 @@ export async function readBytes(http: Http, limit = MAX_BODY_BYTES): Promise<Buf
   if (!['', 'identity'].includes(http.get('content-encoding'))) {
     throw new Refusal('unsupported_type', 'unsupported_encoding', 'Send the body without a Content-Encoding');
   }
+  // Most bodies have arrived with their headers. One that trickles in must not hold its memory for long.
+  const deadline = http.req.complete
+    ? undefined
+    : setTimeout(() => http.req.destroy(), BODY_TIMEOUT_MS + limit / MIN_BYTES_PER_MS);
   try {
     return await readStream(http.req, { limit, length: http.get('content-length') || undefined });
   } catch (error) {
@@ -38,6 +45,8 @@ export async function readBytes(http: Http, limit = MAX_BODY_BYTES): Promise<Buf
     // Left unread, the rest would reset the connection before the client has seen the answer.
     http.req.resume();
     throw new Refusal('too_large', 'too_large', `The body is larger than ${limit} bytes`);
+  } finally {
+    clearTimeout(deadline);
   }
 }
 

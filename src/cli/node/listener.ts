@@ -18,7 +18,13 @@ export interface Listener {
 export async function listen(host: string, port: number): Promise<Listener> {
   let handler: RequestListener | undefined;
   const early: Parameters<RequestListener>[] = [];
-  const options = { headersTimeout: 20_000, keepAliveTimeout: 65_000, connectionsCheckingInterval: 5000 };
+  const options = {
+    headersTimeout: 20_000,
+    // For proxied uploads. A body that we read whole has a far shorter limit of its own.
+    requestTimeout: 3_600_000,
+    keepAliveTimeout: 65_000,
+    connectionsCheckingInterval: 5000,
+  };
   const server = createServer(options, (...request) => (handler ? handler(...request) : early.push(request)));
   server.timeout = IDLE_MS;
   try {

@@ -3,6 +3,7 @@ import type { EventType } from '../../events/core/define.js';
 import type { Event } from '../../events/core/envelope.js';
 import type { CollectionSpec, Doc, IndexSpec } from '../../ports/read-models.js';
 import type { Batch } from './batch.js';
+import { purgeErasedWorkspaces } from './purge.js';
 
 export type FieldOf<T> = keyof T & string;
 
@@ -59,14 +60,15 @@ export interface ReadModel {
 /** Raise `version` whenever documents, indexes or handlers change: the next start builds the new one afresh. */
 export function readModel(name: string, version: number): ReadModel {
   const projection = `${name}_v${version}`;
-  const collections: CollectionSpec[] = [];
+  const collections: Collection<Doc>[] = [];
   return {
     collection<T extends Doc>(collectionName: string): Collection<T> {
       const collection = new Collection<T>(`${projection}_${collectionName}`, projection);
       collections.push(collection);
       return collection;
     },
-    project: (handlers) => new Projection(projection, collections, handlers),
+    project: (handlers) =>
+      new Projection(projection, collections, [purgeErasedWorkspaces(collections), ...handlers]),
   };
 }
 

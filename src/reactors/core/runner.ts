@@ -8,6 +8,8 @@ import type { Reactor } from './reactor.js';
 
 const POLL_MS = 1000;
 const MIN_POLL_GAP_MS = 5;
+/** For each look at the list. Starting one brings the next look at once. */
+const MAX_STARTS = 64;
 const MAX_REST_MS = MINUTE_MS;
 
 /** A task that was performed and is still on the list. It waits by the real time or the clock, whichever ends first. */
@@ -20,7 +22,8 @@ interface Rest {
 
 /** Performs the due tasks of one reactor. */
 export class ReactorRunner {
-  private readonly running = new Map<string, { lane: string; done: Promise<void> }>();
+  private readonly running = new Map<string, Promise<void>>();
+  private readonly runningByLane = new Map<string, number>();
   private readonly resting = new LRUCache<string, Rest>({ max: 1000 });
   /** Due times of the tasks that have ended since the last look at the list began. */
   private ended = new Map<string, number>();
@@ -50,7 +53,7 @@ export class ReactorRunner {
     await keepRunning(poll, signal, (err) =>
       this.core.logger.warn({ err, reactor: this.reactor.todo.name }, 'reactor is waiting'),
     );
-    await Promise.all([...this.running.values()].map(({ done }) => done));
+    await Promise.all(this.running.values());
   }
 
   /** How long the oldest due task has waited. */
@@ -82,9 +85,12 @@ export class ReactorRunner {
     const ended = this.ended;
     this.ended = new Map();
     const busy = new Set(this.running.keys());
-    const lanes = new Set([...this.running.values()].map(({ lane }) => lane));
-    const fullLanes = [...lanes].filter((lane) => this.runningIn(lane) >= perLane);
-    const due = await this.dueTasks(concurrency + this.resting.size, fullLanes);
+    const fullLanes = [...this.runningByLane.keys()].filter((lane) => this.runningIn(lane) >= perLane);
+    const inOpenLanes = busy.size - fullLanes.length * perLane;
+    const due = await this.dueTasks(
+      inOpenLanes + this.resting.size + Math.min(concurrency, MAX_STARTS),
+      fullLanes,
+    );
     for (const id of ended.keys()) if (!due.some((task) => task.id === id)) this.resting.delete(id);
     for (const task of due) {
       if (ended.get(task.id) === task.dueAt) this.rest(task);
@@ -94,9 +100,13 @@ export class ReactorRunner {
   }
 
   private runningIn(lane: string): number {
-    let count = 0;
-    for (const task of this.running.values()) if (task.lane === lane) count += 1;
-    return count;
+    return this.runningByLane.get(lane) ?? 0;
+  }
+
+  private countInLane(lane: string, change: 1 | -1): void {
+    const count = this.runningIn(lane) + change;
+    if (count > 0) this.runningByLane.set(lane, count);
+    else this.runningByLane.delete(lane);
   }
 
   private start(task: Task<unknown>, signal: AbortSignal): void {
@@ -108,10 +118,12 @@ export class ReactorRunner {
       })
       .finally(() => {
         this.running.delete(task.id);
+        this.countInLane(task.lane, -1);
         this.ended.set(task.id, task.dueAt);
         this.wake();
       });
-    this.running.set(task.id, { lane: task.lane, done });
+    this.running.set(task.id, done);
+    this.countInLane(task.lane, 1);
     this.wake();
   }
 
