@@ -53,6 +53,7 @@ export interface KeyedRequest {
   readonly key: string;
   readonly route: string;
   readonly workspaceId: string | undefined;
+  readonly tokenId: string | undefined;
   /** Everything else that the caller sent, in a canonical form. */
   readonly content: string;
 }
@@ -68,7 +69,9 @@ export async function beginKeyedRequest(ctx: Context, request: KeyedRequest): Pr
   const { keyring, streams } = ctx.core;
   const { key, route, workspaceId: workspace = INSTANCE, content } = request;
   const { actor } = ctx.origin;
-  const id = keyring.mac('request', workspace, actor.type, actor.id ?? '', route, key).toString('hex');
+  const id = keyring
+    .mac('request', workspace, actor.type, request.tokenId ?? actor.id ?? '', route, key)
+    .toString('hex');
   const fingerprint = keyring.mac('request content', key, content).toString('hex');
   const { state: claim } = await ctx.execute(Requests, id, (state, now) =>
     claimRequest(state, workspace, fingerprint, now),

@@ -50,6 +50,6 @@ export async function checkReply(url, method, path, reply) {
   const { schema } =
     documented.content[type] ?? assert.fail(`${operationId} does not document ${type} for ${reply.status}`);
   if (type !== 'application/json') return;
-  const resolved = schema.$ref ? document.components.schemas[schema.$ref.split('/').at(-1)] : schema;
-  check(schema.$ref ?? `${operationId} ${reply.status}`, () => resolved, reply.body);
+  const { components } = document;
+  check(schema.$ref ?? `${operationId} ${reply.status}`, () => ({ ...schema, components }), reply.body);
 }

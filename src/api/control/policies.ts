@@ -14,7 +14,7 @@ import { member } from '../core/access.js';
 import { longText, nameText, offsetPaging, personalText, timestamp } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
 import { listFrom, listOf } from './list.js';
-import { scopePattern } from './scope-fields.js';
+import { scopePattern } from './token-fields.js';
 
 const tag = 'Policies';
 const MAX_RULES = 200;

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { iso } from '../../base/clock.js';
 import type { Context } from '../../commands/core/context.js';
+import type { Proof } from '../../commands/oauth/dpop.js';
 import { verifyToken } from '../../commands/token/verify.js';
 import { anyone } from '../core/access.js';
-import { orAbsent, shortText, timestamp } from '../core/fields.js';
+import { proofOf } from '../core/agent-token.js';
+import { longText, orAbsent, shortText, timestamp } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
 
 const tag = 'Tokens';
@@ -15,6 +17,12 @@ const requirements = z.strictObject({
   required_scope: orAbsent(shortText),
   target_service: orAbsent(shortText),
 });
+
+const dpopProof = z
+  .strictObject({ proof: z.string().max(8192), method: shortText, url: longText })
+  .describe(
+    'For a DPoP-bound token: the `DPoP` header, method and URL of the request that brought it to you',
+  );
 
 const result = z.discriminatedUnion('valid', [
   z.object({
@@ -32,12 +40,14 @@ async function verify(
   ctx: Context,
   text: string,
   wanted: z.infer<typeof requirements>,
+  proof: Proof | undefined,
 ): Promise<z.infer<typeof result>> {
   const verification = await verifyToken(ctx, text, {
     scope: wanted.required_scope,
     targetService: wanted.target_service,
+    proof,
   });
-  if (!verification.valid) return verification;
+  if (!verification.valid) return { valid: false, reason: verification.reason };
   const { agentId, workspace, id, scope, expiresAt } = verification.token;
   return {
     valid: true,
@@ -59,11 +69,11 @@ export const tokenVerificationRoutes: Route[] = [
     description: 'Answers 200 for any well-formed body; read `valid`.',
     access: anyone,
     rateLimit,
-    body: requirements.extend({ token: z.string() }),
+    body: requirements.extend({ token: z.string(), dpop: orAbsent(dpopProof) }),
     invalidBodyStatus: 422,
     example: { body: { token: 'ag_tok_…', required_scope: 'orders.read' } },
     reply: result,
-    handle: ({ ctx, body }) => verify(ctx, body.token, body),
+    handle: ({ ctx, body, http }) => verify(ctx, body.token, body, body.dpop ?? proofOf(ctx, http)),
   }),
   route({
     method: 'POST',
@@ -74,13 +84,19 @@ export const tokenVerificationRoutes: Route[] = [
     description: 'The reply has a result for each token, under the token.',
     access: anyone,
     rateLimit,
-    body: requirements.extend({ tokens: z.array(z.string()).max(MAX_BULK) }),
+    body: requirements.extend({
+      tokens: z.array(z.string()).max(MAX_BULK),
+      dpop: z.record(z.string(), dpopProof).optional().describe('Proofs, by token'),
+    }),
     invalidBodyStatus: 422,
     example: { body: { tokens: ['ag_tok_…'], required_scope: 'orders.read' } },
     reply: z.record(z.string(), result),
-    handle: async ({ ctx, body }) =>
-      Object.fromEntries(
-        await Promise.all(body.tokens.map(async (token) => [token, await verify(ctx, token, body)] as const)),
-      ),
+    async handle({ ctx, body }) {
+      const proofs = new Map(Object.entries(body.dpop ?? {}));
+      const verifying = [...new Set(body.tokens)].map(
+        async (token) => [token, await verify(ctx, token, body, proofs.get(token))] as const,
+      );
+      return Object.fromEntries(await Promise.all(verifying));
+    },
   }),
 ];

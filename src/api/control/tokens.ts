@@ -1,12 +1,16 @@
 import { z } from 'zod';
 import { iso } from '../../base/clock.js';
-import { issueToken } from '../../commands/token/issue.js';
+import { formatAmount } from '../../base/money.js';
+import { delegateToken } from '../../commands/token/delegate.js';
+import { type Issuance, issueToken } from '../../commands/token/issue.js';
+import { DEFAULT_TTL_SECONDS } from '../../commands/token/request.js';
 import { revokeToken } from '../../commands/token/revoke.js';
 import { Tokens } from '../../commands/token/state.js';
 import { member } from '../core/access.js';
-import { longText, nameText, orAbsent, shortText, timestamp } from '../core/fields.js';
+import { agentToken } from '../core/agent-token.js';
+import { longText, orAbsent, shortText, timestamp } from '../core/fields.js';
 import { Reply, type Route, route } from '../core/route.js';
-import { scopeList } from './scope-fields.js';
+import { scopeList, tokenOptions, ttlSeconds } from './token-fields.js';
 
 const tag = 'Tokens';
 
@@ -15,6 +19,7 @@ const issued = z.object({
   token_id: z.string(),
   expires_at: timestamp,
   scope: z.array(z.string()).readonly(),
+  spend_limit: z.string().optional(),
 });
 
 const pending = z.object({
@@ -22,6 +27,17 @@ const pending = z.object({
   approval_id: z.string(),
   expires_at: timestamp,
 });
+const otherReplies = [{ status: 202, description: 'A person must approve it first', schema: pending }];
+
+function present(result: Issuance): z.infer<typeof issued> | Reply {
+  if (result.status === 'pending_approval') {
+    const { id, expiresAt } = result.approval;
+    return new Reply(202, { status: result.status, approval_id: id, expires_at: iso(expiresAt) });
+  }
+  const { id, expiresAt, scope, spendLimit } = result.token;
+  const limit = spendLimit === null ? undefined : formatAmount(spendLimit);
+  return { token: result.text, token_id: id, expires_at: iso(expiresAt), scope, spend_limit: limit };
+}
 
 export const tokenRoutes: Route[] = [
   route({
@@ -36,37 +52,59 @@ export const tokenRoutes: Route[] = [
     body: z.strictObject({
       agent_id: shortText,
       scope: scopeList,
-      ttl: z.int().min(1).max(86_400).default(300).describe('Seconds'),
-      target_service: orAbsent(nameText),
-      intent: orAbsent(longText),
-      approval_id: orAbsent(shortText),
+      ttl: ttlSeconds.default(DEFAULT_TTL_SECONDS),
+      ...tokenOptions,
     }),
     invalidBodyStatus: 422,
     example: { body: { agent_id: 'ag_agent_…', scope: ['orders.read'], intent: 'Process order 4892' } },
     status: 201,
     reply: issued,
-    otherReplies: [{ status: 202, description: 'A person must approve it first', schema: pending }],
-    async handle({ ctx, caller, body: { approval_id: approvalId, ...asked } }) {
-      const result = await issueToken(ctx, {
-        workspace: caller.workspaceId,
-        credentialId: caller.credential.id,
-        asked,
-        approvalId,
-      });
-      if (result.status === 'pending_approval') {
-        const { id, expiresAt } = result.approval;
-        return new Reply(202, { status: result.status, approval_id: id, expires_at: iso(expiresAt) });
-      }
-      const { id, expiresAt, scope } = result.token;
-      return { token: result.text, token_id: id, expires_at: iso(expiresAt), scope };
+    otherReplies,
+    async handle({ ctx, caller, body }) {
+      const {
+        agent_id,
+        scope,
+        ttl,
+        target_service,
+        intent,
+        spend_limit,
+        dpop_jkt,
+        approval_id: approvalId,
+      } = body;
+      const asked = { agent_id, scope, ttl, target_service, intent, spend_limit, dpop_jkt };
+      return present(
+        await issueToken(ctx, {
+          workspace: caller.workspaceId,
+          credentialId: caller.credential.id,
+          asked,
+          approvalId,
+        }),
+      );
     },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/tokens/delegate',
+    id: 'delegateToken',
+    tag,
+    summary: 'Give a sub-agent a narrower token',
+    description:
+      'The bearer is the parent. Asking for more scope, time, target or spend than it has is 403. Policies apply.',
+    access: agentToken,
+    body: z.strictObject({ scope: scopeList, ttl: orAbsent(ttlSeconds), ...tokenOptions }),
+    invalidBodyStatus: 422,
+    example: { body: { scope: ['proxy.openai'], spend_limit: '0.25', intent: 'Summarise the thread' } },
+    status: 201,
+    reply: issued,
+    otherReplies,
+    handle: async ({ ctx, caller, body }) => present(await delegateToken(ctx, caller, body)),
   }),
   route({
     method: 'POST',
     path: '/v1/tokens/{token_id}/revoke',
     id: 'revokeToken',
     tag,
-    summary: 'Revoke a token',
+    summary: 'Revoke a token and all that were delegated from it',
     access: member('tokens:revoke'),
     body: z.strictObject({ reason: orAbsent(longText) }),
     invalidBodyStatus: 422,

@@ -62,6 +62,11 @@ export function parseJson(bytes: Buffer): unknown {
   }
 }
 
+/** In a query or a form, a parameter with no value counts as left out. */
+function withValues(parameters: object): object {
+  return Object.fromEntries(Object.entries(parameters).filter(([, value]) => value !== ''));
+}
+
 export async function readBody(http: Http, route: Route): Promise<unknown> {
   const { body: schema, bodyFormat = 'json', maxBodyBytes } = route;
   if (!schema || bodyFormat === 'raw') return undefined;
@@ -69,17 +74,13 @@ export async function readBody(http: Http, route: Route): Promise<unknown> {
     throw new Refusal('unsupported_type', 'unsupported_type', 'Send "Content-Type: application/json"');
   }
   const bytes = await readBytes(http, maxBodyBytes);
-  const body = bodyFormat === 'form' ? { ...parseForm(bytes.toString()) } : parseJson(bytes);
+  const body = bodyFormat === 'form' ? withValues(parseForm(bytes.toString())) : parseJson(bytes);
   const kind = route.invalidBodyStatus === 422 ? 'unprocessable' : 'invalid';
   const fault = findJsonFault(body);
   if (fault) throw refuse(kind, fault);
   return checkInput(schema, body, kind);
 }
 
-/** A parameter with no value counts as left out. */
 export function readQuery(http: Http, { query: schema }: Route): unknown {
-  return (
-    schema &&
-    checkInput(schema, Object.fromEntries(Object.entries(http.query).filter(([, value]) => value !== '')))
-  );
+  return schema && checkInput(schema, withValues(http.query));
 }

@@ -13,6 +13,8 @@ export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 export interface Principal {
   readonly actor: Actor;
   readonly workspaceId?: string;
+  /** Set when the credential is an agent's token. Two tokens of one agent are two callers. */
+  readonly tokenId?: string;
 }
 
 /** Who may call a route. */

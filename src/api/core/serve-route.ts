@@ -30,6 +30,7 @@ async function handleOnce(route: Route, request: AnyRequest, key: string): Promi
     key,
     route: `${route.method} ${route.path}`,
     workspaceId: caller.workspaceId,
+    tokenId: caller.tokenId,
     content,
   });
   if (claimed.earlierReply) {

@@ -48,6 +48,23 @@ function jsonSchema(schema: z.ZodType): JsonSchema {
   return rest;
 }
 
+/**
+ * A schema with `.meta({ id })`, which one that refers to itself must have, arrives under a local `$defs`.
+ * OpenAPI wants it among the components.
+ */
+function withSharedSchemas(document: OpenApi): OpenApi {
+  const shared: Record<string, JsonSchema> = {};
+  const text = JSON.stringify(document, (key, value) => {
+    if (key !== '$defs') return value;
+    Object.assign(shared, value);
+    return undefined;
+  });
+  const moved = <T>(json: string): T => JSON.parse(json.replaceAll('"#/$defs/', '"#/components/schemas/'));
+  const result = moved<OpenApi>(text);
+  Object.assign(result.components.schemas, moved(JSON.stringify(shared)));
+  return result;
+}
+
 function parametersOf(route: Route): Parameter[] {
   const parameters = [...route.path.matchAll(/\{(\w+)/g)].map(
     ([, name = '']): Parameter => ({ name, in: 'path', required: true, schema: { type: 'string' } }),
@@ -115,11 +132,11 @@ export function openApiOf(routes: readonly Route[], publicUrl: string): OpenApi 
     const path = route.path.replace('...}', '}');
     paths[path] = { ...paths[path], [route.method.toLowerCase()]: operationOf(route, family) };
   }
-  return {
+  return withSharedSchemas({
     openapi: '3.1.0',
     info: { title: 'Keyledger', version: VERSION, license: { name: 'Apache-2.0', identifier: 'Apache-2.0' } },
     servers: [{ url: publicUrl }],
     paths,
     components: { securitySchemes: { bearer: { type: 'http', scheme: 'bearer' } }, schemas },
-  };
+  });
 }

@@ -74,7 +74,7 @@ function operationHtml(document: OpenApi, method: string, path: string, operatio
   );
   const bodies = Object.entries(operation.requestBody?.content ?? {}).map(
     ([type, { schema, example }]) =>
-      section(`Body: ${type}`, rows(schema)) +
+      section(`Body: ${type}`, rows(resolve(schema))) +
       (example ? `<pre>${escapeHtml(JSON.stringify(example, null, 2))}</pre>` : ''),
   );
   const replies = Object.entries(operation.responses).map(([status, { description, content = {} }]) =>

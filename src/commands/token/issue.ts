@@ -2,11 +2,14 @@ import { iso } from '../../base/clock.js';
 import { Refusal } from '../../base/errors.js';
 import { owned } from '../../base/ownership.js';
 import { TokenIssued } from '../../events/token.js';
-import { Agents } from '../agent/state.js';
+import { requireActive } from '../agent/decide.js';
+import { type Agent, Agents } from '../agent/state.js';
 import type { Approval } from '../approval/state.js';
 import type { Context } from '../core/context.js';
+import { targetRefusal } from '../domain/allowed.js';
 import { judge } from '../policy/judge.js';
 import { type PolicySet, PolicySets } from '../policy/state.js';
+import { requireGoodStanding } from '../subscription/standing.js';
 import { countRequest, type Throttled } from '../throttle.js';
 import { alreadyCollected, presentedApproval, requestApproval, tokenIdOf } from './approval.js';
 import { signToken } from './format.js';
@@ -48,7 +51,7 @@ async function throttledByPolicy(
 }
 
 async function record(ctx: Context, request: TokenRequest, approval: Approval | undefined): Promise<Token> {
-  const { workspace, asked } = request;
+  const { workspace, asked, notAfter = Number.POSITIVE_INFINITY } = request;
   const id = approval ? tokenIdOf(approval) : ctx.newId(TOKEN_ID);
   const { state, events } = await ctx.execute(Tokens, id, (existing, now) =>
     existing
@@ -58,7 +61,7 @@ async function record(ctx: Context, request: TokenRequest, approval: Approval | 
             token_id: id,
             approval_id: approval?.id,
             approved_by: approval?.decidedBy,
-            expires_at: iso(now + asked.ttl * 1000),
+            expires_at: iso(Math.min(now + asked.ttl * 1000, notAfter)),
             ...asked,
           }),
         ],
@@ -66,18 +69,28 @@ async function record(ctx: Context, request: TokenRequest, approval: Approval | 
   return state && events.length > 0 ? state : deny(ctx, request, alreadyCollected());
 }
 
+/** Why the agent gets no token for this target whatever the policies say, if so. */
+async function barredFrom(
+  ctx: Context,
+  agent: Agent,
+  target: string | undefined,
+): Promise<Refusal | undefined> {
+  try {
+    await requireGoodStanding(ctx, requireActive(agent).workspace);
+  } catch (error) {
+    if (error instanceof Refusal && error.kind !== 'unavailable') return error;
+    throw error;
+  }
+  return targetRefusal(ctx, agent, target);
+}
+
 /** Judges a request by the agent's status and the policies as they are now, also when it collects an approval. */
 export async function issueToken(ctx: Context, request: TokenRequest): Promise<Issuance> {
   const { workspace, asked, approvalId } = request;
   const agent = owned(await ctx.load(Agents, asked.agent_id), workspace, 'Agent');
   const approval = approvalId === undefined ? undefined : await presentedApproval(ctx, request, approvalId);
-  if (agent.status !== 'active') {
-    return deny(
-      ctx,
-      request,
-      new Refusal('forbidden', `agent_${agent.status}`, `The agent is ${agent.status}`),
-    );
-  }
+  const barred = await barredFrom(ctx, agent, asked.target_service);
+  if (barred) return deny(ctx, request, barred);
   const policies = await ctx.load(PolicySets, workspace);
   const verdict = judge(policies, asked.scope);
   if (verdict.action === 'deny') {

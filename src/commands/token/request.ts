@@ -3,6 +3,8 @@ import { TokenDenied } from '../../events/token.js';
 import type { Context } from '../core/context.js';
 import { TOKEN_ID, Tokens } from './state.js';
 
+export const DEFAULT_TTL_SECONDS = 300;
+
 /** What is asked for. An approval covers exactly this. */
 export interface Asked {
   readonly agent_id: string;
@@ -10,15 +12,20 @@ export interface Asked {
   readonly ttl: number;
   readonly target_service?: string;
   readonly intent?: string;
+  readonly spend_limit?: string;
+  readonly dpop_jkt?: string;
+  readonly parent_token_id?: string;
 }
 
 export interface TokenRequest {
   readonly workspace: string;
-  /** The API key or sign-in that asks. */
+  /** The API key, sign-in, agent or parent token that asks. */
   readonly credentialId: string;
   readonly asked: Asked;
   /** Set to collect the token of an earlier request. */
   readonly approvalId?: string;
+  /** The token ends by then, whatever its `ttl`. */
+  readonly notAfter?: number;
 }
 
 /** Puts a refusal in the audit log, then throws it. */

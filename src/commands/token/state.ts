@@ -1,5 +1,8 @@
+import { amountOf } from '../../base/money.js';
+import type { Sealed } from '../../events/core/sealed.js';
 import { TokenIssued, TokenRevoked } from '../../events/token.js';
 import type { Aggregate } from '../core/aggregate.js';
+import type { Context } from '../core/context.js';
 
 export const TOKEN_ID = 'tok_';
 
@@ -11,7 +14,15 @@ export interface Token {
   readonly targetService: string | undefined;
   readonly issuedAt: number;
   readonly expiresAt: number;
+  /** By itself. It is dead too if any ancestor has been revoked. */
   readonly revoked: boolean;
+  readonly parentId: string | undefined;
+  /** What it and its descendants may spend together. */
+  readonly spendLimit: bigint | null;
+  readonly dpopThumbprint: string | undefined;
+  readonly intent: Sealed<string> | undefined;
+  readonly approvalId: string | undefined;
+  readonly approvedBy: string | undefined;
 }
 
 /** A stream for each token, and for each refusal of one, so that no stream grows with an agent's activity. */
@@ -30,8 +41,26 @@ export const Tokens: Aggregate<Token | undefined> = {
         issuedAt: event.at,
         expiresAt: Date.parse(data.expires_at),
         revoked: false,
+        parentId: data.parent_token_id,
+        spendLimit: data.spend_limit === undefined ? null : amountOf(data.spend_limit),
+        dpopThumbprint: data.dpop_jkt,
+        intent: data.intent,
+        approvalId: data.approval_id,
+        approvedBy: data.approved_by,
       };
     }
     return token && TokenRevoked.is(event) ? { ...token, revoked: true } : token;
   },
 };
+
+/** The token, then its parent, and so on to the root. */
+export async function lineageOf(ctx: Context, token: Token): Promise<Token[]> {
+  const lineage = [token];
+  for (let { parentId } = token; parentId !== undefined; ) {
+    const parent = await ctx.load(Tokens, parentId);
+    if (!parent) throw new Error(`the parent of ${token.id} is not in the log`);
+    lineage.push(parent);
+    parentId = parent.parentId;
+  }
+  return lineage;
+}

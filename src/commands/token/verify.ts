@@ -1,33 +1,77 @@
-import { Agents } from '../agent/state.js';
+import { type Agent, Agents } from '../agent/state.js';
 import type { Context } from '../core/context.js';
+import { targetRefusal } from '../domain/allowed.js';
+import { checkProof, type Proof } from '../oauth/dpop.js';
+import { workspaceStatus } from '../workspace/active.js';
 import { findToken } from './format.js';
-import type { Token } from './state.js';
+import { lineageOf, type Token } from './state.js';
 
 export interface Requirements {
   readonly scope?: string;
   readonly targetService?: string;
+  /** Needed for a DPoP-bound token. Checking it uses it up. */
+  readonly proof?: Proof;
 }
 
-export type Verification =
-  { readonly valid: true; readonly token: Token } | { readonly valid: false; readonly reason: string };
+export interface LiveToken {
+  readonly valid: true;
+  readonly token: Token;
+  /** The token and its ancestors, nearest first. */
+  readonly lineage: readonly Token[];
+  readonly agent: Agent;
+}
 
-const invalid = (reason: string): Verification => ({ valid: false, reason });
+export interface DeadToken {
+  readonly valid: false;
+  readonly reason: string;
+  /** Stable, unlike the reason. */
+  readonly code:
+    | 'invalid_token'
+    | 'invalid_dpop_proof'
+    | 'insufficient_scope'
+    | 'agent_paused'
+    | 'workspace_suspended'
+    | 'domain_not_allowed';
+}
+
+export type Verification = LiveToken | DeadToken;
+
+const invalid = (reason: string, code: DeadToken['code'] = 'invalid_token'): DeadToken => ({
+  valid: false,
+  reason,
+  code,
+});
+
+/** Whether a token, and everything that it hangs from, stands now. */
+export async function standingOf(ctx: Context, token: Token | undefined): Promise<Verification> {
+  if (!token) return invalid('Token is not valid');
+  const lineage = token.parentId === undefined ? [token] : await lineageOf(ctx, token);
+  if (lineage.some(({ revoked }) => revoked)) return invalid('Token has been revoked');
+  if (token.expiresAt <= ctx.now()) return invalid('Token has expired');
+  const agent = await ctx.load(Agents, token.agentId);
+  if (!agent || agent.status === 'revoked') return invalid('Agent has been revoked');
+  const workspace = await workspaceStatus(ctx, token.workspace);
+  if (workspace === 'erased') return invalid('Workspace is erased');
+  if (workspace === 'suspended') return invalid('Workspace is suspended', 'workspace_suspended');
+  if (agent.status === 'paused') return invalid('Agent is paused', 'agent_paused');
+  const outside = agent.allowedDomains.length > 0 && (await targetRefusal(ctx, agent, token.targetService));
+  return outside ? invalid(outside.message, 'domain_not_allowed') : { valid: true, token, lineage, agent };
+}
 
 export async function verifyToken(
   ctx: Context,
   text: string,
-  { scope, targetService }: Requirements,
+  { scope, targetService, proof }: Requirements,
 ): Promise<Verification> {
-  const token = await findToken(ctx, text);
-  if (!token) return invalid('Token is not valid');
-  if (token.revoked) return invalid('Token has been revoked');
-  if (token.expiresAt <= ctx.now()) return invalid('Token has expired');
-  const agent = await ctx.load(Agents, token.agentId);
-  if (agent?.status !== 'active')
-    return invalid(agent?.status === 'paused' ? 'Agent is paused' : 'Agent has been revoked');
-  if (scope !== undefined && !token.scope.includes(scope)) return invalid('Token lacks the required scope');
-  if (targetService !== undefined && targetService !== token.targetService) {
+  const standing = await standingOf(ctx, await findToken(ctx, text));
+  if (!standing.valid) return standing;
+  const { token } = standing;
+  if (scope !== undefined && !token.scope.includes(scope))
+    return invalid('Token lacks the required scope', 'insufficient_scope');
+  if (targetService !== undefined && targetService !== token.targetService)
     return invalid('Token is not for this target service');
-  }
-  return { valid: true, token };
+  if (token.dpopThumbprint === undefined) return standing;
+  if (!proof) return invalid('Token is bound to a key and needs a DPoP proof', 'invalid_dpop_proof');
+  const checked = await checkProof(ctx, proof, { token: text, thumbprint: token.dpopThumbprint });
+  return 'problem' in checked ? invalid(checked.problem, 'invalid_dpop_proof') : standing;
 }

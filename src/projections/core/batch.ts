@@ -1,5 +1,5 @@
 import type { CollectionSpec, Doc, ReadModelStore, Scalar, Write } from '../../ports/read-models.js';
-import type { Collection, FieldOf } from './read-model.js';
+import type { Collection } from './read-model.js';
 
 type Equalities = Readonly<Record<string, Scalar>>;
 
@@ -53,10 +53,7 @@ export class Batch {
   }
 
   /** `where` gives values for the leading fields of one of the collection's indexes. */
-  removeWhere<T extends Doc>(
-    collection: Collection<T>,
-    where: { [F in FieldOf<T>]?: Scalar } & Equalities,
-  ): void {
+  removeWhere(collection: CollectionSpec, where: Equalities): void {
     const { docs, changed, removals } = this.of(collection);
     removals.push(where);
     for (const [id, doc] of docs) {
@@ -85,7 +82,7 @@ export class Batch {
     changed.add(id);
   }
 
-  private of<T extends Doc>(collection: Collection<T>): Pending<T> {
+  private of<T extends Doc>(collection: CollectionSpec & { readonly doc?: T }): Pending<T> {
     let pending = this.pending.get(collection);
     if (!pending) {
       pending = { docs: new Map(), changed: new Set(), removals: [] };

@@ -1,9 +1,9 @@
 import { WorkspaceErased } from '../../events/workspace.js';
-import { indexFields } from '../../ports/read-models.js';
-import type { Collection, Handler } from './read-model.js';
+import { type CollectionSpec, indexFields } from '../../ports/read-models.js';
+import type { Handler } from './read-model.js';
 
 /** Removes an erased workspace's documents from each collection that indexes a `workspace` field. */
-export function purgeErasedWorkspaces(collections: readonly Collection<{ readonly id: string }>[]): Handler {
+export function purgeErasedWorkspaces(collections: readonly CollectionSpec[]): Handler {
   return {
     type: WorkspaceErased.type,
     handle({ workspace }, batch) {

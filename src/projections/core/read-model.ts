@@ -60,7 +60,7 @@ export interface ReadModel {
 /** Raise `version` whenever documents, indexes or handlers change: the next start builds the new one afresh. */
 export function readModel(name: string, version: number): ReadModel {
   const projection = `${name}_v${version}`;
-  const collections: Collection<Doc>[] = [];
+  const collections: CollectionSpec[] = [];
   return {
     collection<T extends Doc>(collectionName: string): Collection<T> {
       const collection = new Collection<T>(`${projection}_${collectionName}`, projection);

@@ -1,0 +1,51 @@
+import { z } from 'zod';
+import type { Scope } from '../../commands/access/scopes.js';
+import type { Agent } from '../../commands/agent/state.js';
+import type { Context } from '../../commands/core/context.js';
+import { authenticateAgent, invalidClient } from '../../commands/oauth/client.js';
+import type { Actor } from '../../events/core/envelope.js';
+import { member } from '../core/access.js';
+import type { Http } from '../core/route.js';
+
+const ASSERTION_TYPE = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';
+
+export const clientFields = z.object({
+  client_id: z.string().optional().describe("The agent's id"),
+  client_assertion_type: z.string().optional(),
+  client_assertion: z.string().max(8192).optional().describe("A JWT signed with the agent's key"),
+});
+
+type ClientFields = z.infer<typeof clientFields>;
+
+/** Undefined if the request has no assertion. */
+export async function assertedAgent(
+  ctx: Context,
+  http: Http,
+  fields: ClientFields,
+): Promise<Agent | undefined> {
+  if (fields.client_assertion === undefined) return undefined;
+  if (fields.client_assertion_type !== ASSERTION_TYPE)
+    throw invalidClient(`client_assertion_type: must be ${ASSERTION_TYPE}`);
+  const { publicUrl } = ctx.core;
+  const agent = await authenticateAgent(ctx, fields.client_assertion, [
+    publicUrl,
+    `${publicUrl}/oauth/token`,
+    publicUrl + http.path,
+  ]);
+  if ((fields.client_id ?? agent.id) !== agent.id)
+    throw invalidClient('client_id: is not the signer of the assertion');
+  return agent;
+}
+
+/** An agent by its assertion, or a gateway by an API key with `scope`. */
+export async function clientOf(
+  ctx: Context,
+  http: Http,
+  fields: ClientFields,
+  scope: Scope,
+): Promise<{ actor: Actor; workspaceId: string; agent?: Agent }> {
+  const agent = await assertedAgent(ctx, http, fields);
+  if (agent) return { actor: { type: 'agent', id: agent.id }, workspaceId: agent.workspace, agent };
+  if (!http.get('authorization')) throw invalidClient('Send a client_assertion, or an API key as the bearer');
+  return member(scope).authenticate(ctx, http);
+}
