@@ -86,7 +86,7 @@ async function launch(file) {
   };
 }
 
-/** Resolves to `{ brokers, description, stop }`. Its data is thrown away at `stop`. */
+/** `crash(whileDown)` kills the broker and then starts it again with its data. `stop()` throws the data away. */
 export async function startKafka() {
   await install();
   const dir = mkdtempSync(join(tmpdir(), 'keyledger-kafka-'));
@@ -97,8 +97,17 @@ export async function startKafka() {
     writeFileSync(file, properties(dir, brokers, controller));
     const clusterId = `--cluster-id=${randomBytes(16).toString('base64url')}`;
     await run('java', [...JAVA, 'kafka.tools.StorageTool', 'format', clusterId, '-c', file]);
-    const end = await launch(file);
-    return { brokers, description: `Kafka ${VERSION}, a local process`, stop: () => end().then(remove) };
+    let end = await launch(file);
+    return {
+      brokers,
+      description: `Kafka ${VERSION}, a local process`,
+      stop: () => end().then(remove),
+      async crash(whileDown) {
+        await end();
+        await whileDown();
+        end = await launch(file);
+      },
+    };
   } catch (error) {
     remove();
     throw error;

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { iso, MINUTE_MS } from '../../base/clock.js';
 import { DeliveryQueued } from '../../events/delivery.js';
+import { WorkspaceSuspended } from '../../events/workspace.js';
 import type { Egress } from '../../ports/egress.js';
 import { webhookSettings } from '../../settings/sections/webhooks.js';
 import type { Context } from '../core/context.js';
@@ -9,6 +10,7 @@ import { PING } from '../webhook/filter.js';
 import { hasFailedForDays, noteHealth } from '../webhook/health.js';
 import { signatureHeaders } from '../webhook/signature.js';
 import { overlapOf, type Webhook, Webhooks, webhookIn } from '../webhook/state.js';
+import { workspaceStatus } from '../workspace/active.js';
 import { dropDelivery, GONE, type Outcome, recordAttempt, requestRetry, retryTime } from './decide.js';
 import { messageFor } from './message.js';
 import { post } from './post.js';
@@ -19,7 +21,7 @@ export interface Sending {
   readonly signal?: AbortSignal;
 }
 
-/** Undefined if the workspace has been erased, and its endpoints with it. */
+/** Undefined if the workspace has just been erased, and its endpoints with it. */
 async function send(
   ctx: Context,
   { egress, signal }: Sending,
@@ -60,18 +62,26 @@ async function judgeEndpoint(
 
 /** Sends a delivery once and records how it went. The record comes last, so a crash before it repeats the rest. */
 export async function attempt(ctx: Context, sending: Sending, delivery: Delivery): Promise<void> {
-  const webhook = (await ctx.load(Webhooks, delivery.workspace)).find(({ id }) => id === delivery.webhookId);
-  // A ping goes to a disabled endpoint too: it is how one finds out whether to enable it.
-  const heldBack = webhook?.disabled && delivery.source;
-  const outcome = webhook && !heldBack ? await send(ctx, sending, webhook, delivery) : undefined;
-  if (!webhook || !outcome) {
-    const reason = heldBack ? 'endpoint_disabled' : 'endpoint_deleted';
+  const record = async (outcome: Outcome): Promise<void> => {
+    const made = { number: delivery.attempts + 1, outcome, chance: Math.random() };
+    await ctx.execute(Deliveries, delivery.id, (state, now) => recordAttempt(state, made, now));
+  };
+  const drop = async (reason: 'endpoint_disabled' | 'endpoint_deleted'): Promise<void> => {
     await ctx.execute(Deliveries, delivery.id, (state) => dropDelivery(state, reason));
-    return;
+  };
+  const webhook = (await ctx.load(Webhooks, delivery.workspace)).find(({ id }) => id === delivery.webhookId);
+  const status = await workspaceStatus(ctx, delivery.workspace);
+  if (!webhook || status === 'erased') return drop('endpoint_deleted');
+  // A ping goes to a disabled endpoint too: it is how one finds out whether to enable it.
+  if (webhook.disabled && delivery.source) return drop('endpoint_disabled');
+  // Only the news itself goes out. The rest backs off as after a failure, so a short suspension loses nothing.
+  if (status === 'suspended' && delivery.eventType !== WorkspaceSuspended.name) {
+    return record({ duration_ms: 0, error: 'workspace_suspended' });
   }
+  const outcome = await send(ctx, sending, webhook, delivery);
+  if (!outcome) return drop('endpoint_deleted');
   await judgeEndpoint(ctx.renewed(), webhook, delivery, outcome);
-  const made = { number: delivery.attempts + 1, outcome, chance: Math.random() };
-  await ctx.execute(Deliveries, delivery.id, (state, now) => recordAttempt(state, made, now));
+  await record(outcome);
 }
 
 /** Sends a `test.ping` now, and resolves to its delivery's id. It falls due only if this node dies meanwhile. */

@@ -1,7 +1,6 @@
 import { iso } from '../../base/clock.js';
 import { sealedFieldsOf } from '../../events/core/catalogue.js';
 import type { Context } from '../core/context.js';
-import { PING } from '../webhook/filter.js';
 import type { Delivery } from './state.js';
 
 export interface Message {
@@ -13,14 +12,14 @@ export interface Message {
 
 /** Made from the log at each attempt and never stored, so a value that has been erased since goes out as null. */
 export async function messageFor(ctx: Context, delivery: Delivery): Promise<Message> {
-  const { eventId: id, source } = delivery;
+  const { eventId: id, eventType: type, source } = delivery;
   if (!source)
-    return { id, type: PING, timestamp: iso(delivery.queuedAt), data: { webhook_id: delivery.webhookId } };
+    return { id, type, timestamp: iso(delivery.queuedAt), data: { webhook_id: delivery.webhookId } };
   const { log, catalogue } = ctx.core.streams.deps;
   const [record] = await log.read(source.stream, { from: source.revision, limit: 1 });
   if (record?.id !== id) throw new Error(`the event of ${delivery.id} is not in the log`);
-  const { payload, type, at } = catalogue.decode(record);
+  const { payload, at } = catalogue.decode(record);
   const { values, erased } = await ctx.core.keyring.disclose(sealedFieldsOf(source.stream, payload));
   const data = { ...payload.data, ...values, ...Object.fromEntries(erased.map((field) => [field, null])) };
-  return { id, type: catalogue.typeOf(type).name, timestamp: iso(at), data };
+  return { id, type, timestamp: iso(at), data };
 }

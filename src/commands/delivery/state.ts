@@ -14,6 +14,7 @@ export interface Delivery {
   readonly workspace: string;
   readonly webhookId: string;
   readonly eventId: string;
+  readonly eventType: string;
   /** Where the event lies in the log. A test ping has none. */
   readonly source?: { readonly stream: string; readonly revision: number };
   readonly queuedAt: number;
@@ -33,7 +34,15 @@ export const Deliveries: Aggregate<Delivery | undefined> = {
   evolve(delivery, event) {
     if (DeliveryQueued.is(event)) {
       const { delivery_id: id, webhook_id: webhookId, event_id: eventId, source, due_at } = event.data;
-      const queued = { id, workspace: event.workspace, webhookId, eventId, source, queuedAt: event.at };
+      const queued = {
+        id,
+        workspace: event.workspace,
+        webhookId,
+        eventId,
+        eventType: event.data.event_type,
+        source,
+        queuedAt: event.at,
+      };
       return { ...queued, status: 'pending', dueAt: Date.parse(due_at), attempts: 0, scheduledAttempts: 0 };
     }
     if (!delivery) return delivery;

@@ -1,4 +1,5 @@
 import { notFound } from '../../base/errors.js';
+import { isRecord } from '../../base/json.js';
 import type { Event } from '../../events/core/envelope.js';
 import type { Sealed } from '../../events/core/sealed.js';
 import {
@@ -56,7 +57,7 @@ export const Webhooks: Aggregate<readonly Webhook[]> = {
       return [...webhooks, { id, workspace, ...fields, createdAt: at, activeSince: { revision, at } }];
     }
     if (WebhookDeleted.is(event)) return webhooks.filter(({ id }) => id !== event.data.webhook_id);
-    const id: unknown = Reflect.get(Object(event.data), 'webhook_id');
+    const id = isRecord(event.data) && event.data.webhook_id;
     return webhooks.map((webhook) => (webhook.id === id ? evolveOne(webhook, event) : webhook));
   },
 };
