@@ -1,49 +1,17 @@
 // A real one-broker Kafka on loopback, for tests and trials. Needs Java 17, and Maven the first time.
-import { execFile, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
+import { freePorts, installed, launch, run } from './local-process.js';
 
 const VERSION = '4.1.2';
-const LIBS = fileURLToPath(new URL(`../node_modules/.cache/keyledger/kafka-${VERSION}`, import.meta.url));
-const JAVA = ['-Xmx512m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', join(LIBS, '*')];
-const START_TIMEOUT_MS = 120_000;
+const POM = fileURLToPath(new URL('./kafka.pom.xml', import.meta.url));
 
-async function run(command, args) {
-  try {
-    await promisify(execFile)(command, args, { maxBuffer: 16 * 1024 * 1024 });
-  } catch (error) {
-    const why = error.code === 'ENOENT' ? 'is not installed' : `failed:\n${error.stdout}${error.stderr}`;
-    throw new Error(`A local Kafka needs ${command}, which ${why}`);
-  }
-}
-
-/** Fetches the jars, unless they are there. They are moved into place whole, so a broken fetch leaves nothing. */
-async function install() {
-  if (existsSync(LIBS)) return;
-  mkdirSync(dirname(LIBS), { recursive: true });
-  const work = mkdtempSync(`${LIBS}-`);
-  const pom = fileURLToPath(new URL('./kafka.pom.xml', import.meta.url));
-  try {
-    const options = [`-Dkafka.version=${VERSION}`, `-DoutputDirectory=${work}`];
-    await run('mvn', ['-B', '-q', '-f', pom, ...options, 'dependency:copy-dependencies']);
-    if (!existsSync(LIBS)) renameSync(work, LIBS);
-  } finally {
-    rmSync(work, { recursive: true, force: true });
-  }
-}
-
-async function freePorts(count) {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => server.address().port);
-  await Promise.all(servers.map((server) => once(server.close(), 'close')));
-  return ports;
+function fetchJars(folder) {
+  const options = [`-Dkafka.version=${VERSION}`, `-DoutputDirectory=${folder}`];
+  return run('mvn', ['-B', '-q', '-f', POM, ...options, 'dependency:copy-dependencies']);
 }
 
 function properties(dir, broker, controller) {
@@ -65,30 +33,10 @@ function properties(dir, broker, controller) {
     .join('');
 }
 
-/** Resolves, once the broker serves, to the way to end it. */
-async function launch(file) {
-  const child = spawn('java', [...JAVA, 'kafka.Kafka', file], { stdio: ['ignore', 'ignore', 'pipe'] });
-  const kill = () => child.kill('SIGKILL');
-  process.on('exit', kill);
-  const ended = once(child, 'close').finally(() => process.off('exit', kill));
-  const timer = setTimeout(kill, START_TIMEOUT_MS);
-  let tail = '';
-  await new Promise((resolve, reject) => {
-    child.stderr.setEncoding('utf8').on('data', (text) => {
-      if ((tail + text).includes('Kafka Server started')) resolve();
-      tail = (tail + text).slice(-4000);
-    });
-    ended.then(() => reject(new Error(`Kafka did not start:\n${tail}`)), reject);
-  }).finally(() => clearTimeout(timer));
-  return async () => {
-    kill();
-    await ended;
-  };
-}
-
 /** `crash(whileDown)` kills the broker and then starts it again with its data. `stop()` throws the data away. */
 export async function startKafka() {
-  await install();
+  const jars = join(await installed(`kafka-${VERSION}`, fetchJars), '*');
+  const java = ['-Xmx512m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', jars];
   const dir = mkdtempSync(join(tmpdir(), 'keyledger-kafka-'));
   const remove = () => rmSync(dir, { recursive: true, force: true });
   try {
@@ -96,8 +44,9 @@ export async function startKafka() {
     const file = join(dir, 'server.properties');
     writeFileSync(file, properties(dir, brokers, controller));
     const clusterId = `--cluster-id=${randomBytes(16).toString('base64url')}`;
-    await run('java', [...JAVA, 'kafka.tools.StorageTool', 'format', clusterId, '-c', file]);
-    let end = await launch(file);
+    await run('java', [...java, 'kafka.tools.StorageTool', 'format', clusterId, '-c', file]);
+    const start = () => launch('java', [...java, 'kafka.Kafka', file], 'Kafka Server started');
+    let end = await start();
     return {
       brokers,
       description: `Kafka ${VERSION}, a local process`,
@@ -105,7 +54,7 @@ export async function startKafka() {
       async crash(whileDown) {
         await end();
         await whileDown();
-        end = await launch(file);
+        end = await start();
       },
     };
   } catch (error) {

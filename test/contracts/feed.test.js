@@ -71,7 +71,8 @@ describe('the feed port', () => {
         ids.push(...(await append(Array.from({ length: count }, () => recordOf(workspace, options)))));
     };
     await appendRound(600);
-    for (let round = 0; round < 2; round += 1) await appendRound(1, { padding: 'x'.repeat(990_000) });
+    // The public form repeats `agent_id`, so the second is more than a broker takes.
+    for (const bytes of [490_000, 990_000]) await appendRound(1, { padding: 'x'.repeat(bytes) });
     const { entries } = await consumeAll(undefined, () => appendRound(50));
     for (const [workspace, ids] of Object.entries(sent)) {
       assert.deepEqual([...new Set(idsOf(entries.filter((entry) => entry.workspace === workspace)))], ids);

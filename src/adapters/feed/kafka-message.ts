@@ -30,6 +30,12 @@ export function* messageBatches(records: readonly PublicRecord[], key: Buffer): 
   if (batch.length > 0) yield batch;
 }
 
+/** For a message that the topic will not take. Its event is still announced, and webhooks read it from the log. */
+export function withoutData({ key, value, headers }: Message): Message {
+  const envelope = { ...JSON.parse(String(value)), agent_id: null, data: {} };
+  return { key, value: JSON.stringify(envelope), headers: { ...headers, data_omitted: 'true' } };
+}
+
 /** Undefined for a message that this instance did not write. */
 export function entryIn({ headers }: KafkaMessage, key: Buffer): FeedEntry | undefined {
   try {

@@ -1,9 +1,17 @@
 import { once } from 'node:events';
-import kafkajs, { type Admin, type EachBatchPayload } from 'kafkajs';
+import kafkajs, {
+  type Admin,
+  type EachBatchPayload,
+  type KafkaConfig,
+  type Message,
+  type Producer,
+} from 'kafkajs';
+import { within } from '../../base/deadline.js';
+import { isRecord } from '../../base/json.js';
 import type { Logger } from '../../base/logger.js';
 import { pause } from '../../base/waiting.js';
 import type { Feed, FeedHandler } from '../../ports/feed.js';
-import { entryIn, messageBatches } from './kafka-message.js';
+import { entryIn, messageBatches, withoutData } from './kafka-message.js';
 import type { LogFeed } from './log.js';
 
 const PARTITIONS = 6;
@@ -13,7 +21,7 @@ const PATIENCE_MS = 1500;
 /** Enough for a leader election. After that the job starts again, with new connections. */
 const RETRY = { retries: 4, initialRetryTime: 50, maxRetryTime: 500 };
 
-export interface KafkaFeedOptions {
+export interface KafkaFeedOptions extends Pick<KafkaConfig, 'ssl' | 'sasl'> {
   readonly brokers: string[];
   readonly topic: string;
   /** 32 bytes, the same on every node. */
@@ -46,6 +54,8 @@ export class KafkaFeed implements Feed {
     this.kafka = new kafkajs.Kafka({
       clientId: 'keyledger',
       brokers: options.brokers,
+      ssl: options.ssl,
+      sasl: options.sasl,
       connectionTimeout: 3000,
       requestTimeout: 10_000,
       retry: RETRY,
@@ -79,10 +89,10 @@ export class KafkaFeed implements Feed {
   }
 
   async ping(): Promise<void> {
-    const ended = new AbortController();
-    const asked = this.withAdmin((admin) => admin.describeCluster());
-    const answer = await Promise.race([asked, pause(PATIENCE_MS, ended.signal)]).finally(() => ended.abort());
-    if (!answer) throw new Error('Kafka did not answer in time');
+    await within(
+      PATIENCE_MS,
+      this.withAdmin((admin) => admin.describeCluster()),
+    );
   }
 
   private async withAdmin<T>(use: (admin: Admin) => Promise<T>): Promise<T> {
@@ -105,7 +115,7 @@ export class KafkaFeed implements Feed {
   }
 
   private async produce(signal: AbortSignal): Promise<void> {
-    const { topic, sourceKey } = this.options;
+    const { sourceKey } = this.options;
     await this.ensureTopic();
     const producer = this.kafka.producer({
       allowAutoTopicCreation: false,
@@ -116,11 +126,28 @@ export class KafkaFeed implements Feed {
       await producer.connect();
       // One batch at a time, each on all in-sync replicas before the next: a resend repeats, but never overtakes.
       await this.source.follow(async (records) => {
-        for (const messages of messageBatches(records, sourceKey))
-          await producer.send({ topic, messages, acks: -1 });
+        for (const messages of messageBatches(records, sourceKey)) await this.send(producer, messages);
       }, signal);
     } finally {
       await producer.disconnect();
+    }
+  }
+
+  /** A topic's size limit is the operator's to set, and no event may stop the relay at it. */
+  private async send(producer: Producer, messages: Message[]): Promise<void> {
+    const { topic, logger } = this.options;
+    try {
+      await producer.send({ topic, messages, acks: -1 });
+    } catch (error) {
+      if (!isRecord(error) || error.type !== 'MESSAGE_TOO_LARGE') throw error;
+      if (messages.length === 1) {
+        logger.warn({ topic }, 'an event is too large for the Kafka topic, and goes without its data');
+        await producer.send({ topic, messages: messages.map(withoutData), acks: -1 });
+        return;
+      }
+      const half = Math.ceil(messages.length / 2);
+      await this.send(producer, messages.slice(0, half));
+      await this.send(producer, messages.slice(half));
     }
   }
 

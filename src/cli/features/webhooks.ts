@@ -16,13 +16,12 @@ async function openFeed({
   catalogue,
 }: Foundation): Promise<{ feed: Feed; jobs: Job[]; checks: HealthCheck[] }> {
   const source = new LogFeed(stores.log, stores.coordination, catalogue);
-  const { brokers, topic } = feedSettings.of(core.settings);
-  if (brokers.length === 0) return { feed: source, jobs: [], checks: [] };
+  const settings = feedSettings.of(core.settings);
+  if (settings.brokers.length === 0) return { feed: source, jobs: [], checks: [] };
   // Loaded on demand, so that an embedded instance starts without it.
   const { KafkaFeed } = await import('../../adapters/feed/kafka.js');
   const feed = new KafkaFeed(source, {
-    brokers,
-    topic,
+    ...settings,
     sourceKey: core.keyring.mac('feed source'),
     logger: core.logger,
   });

@@ -1,6 +1,9 @@
 import { z } from 'zod';
+import { SetupError } from '../../base/errors.js';
 import { defineSection } from '../section.js';
 import { commaList } from '../values.js';
+
+type Sasl = { mechanism: 'plain' } | { mechanism: 'scram-sha-256' } | { mechanism: 'scram-sha-512' };
 
 const broker = z
   .string()
@@ -17,8 +20,27 @@ export const feedSettings = defineSection(
         .string()
         .regex(/^\w[\w.-]{0,199}$/, 'must be up to 200 letters, digits, dots, hyphens and underscores')
         .default('keyledger.events'),
+      KEYLEDGER_KAFKA_TLS: z.stringbool({ error: 'must be true or false' }).default(false),
+      KEYLEDGER_KAFKA_SASL: z
+        .enum(['plain', 'scram-sha-256', 'scram-sha-512'])
+        .default('scram-sha-512')
+        .transform((mechanism): Sasl => ({ mechanism })),
+      KEYLEDGER_KAFKA_USERNAME: z.string().optional(),
+      KEYLEDGER_KAFKA_PASSWORD: z.string().optional(),
     },
+    secrets: ['KEYLEDGER_KAFKA_PASSWORD'],
     file: {},
   },
-  (env) => ({ brokers: env.KEYLEDGER_KAFKA_BROKERS, topic: env.KEYLEDGER_KAFKA_TOPIC }),
+  (env) => {
+    const { KEYLEDGER_KAFKA_USERNAME: username, KEYLEDGER_KAFKA_PASSWORD: password } = env;
+    if (!username !== !password) {
+      throw new SetupError('KEYLEDGER_KAFKA_USERNAME and KEYLEDGER_KAFKA_PASSWORD must be set together');
+    }
+    return {
+      brokers: env.KEYLEDGER_KAFKA_BROKERS,
+      topic: env.KEYLEDGER_KAFKA_TOPIC,
+      ssl: env.KEYLEDGER_KAFKA_TLS,
+      sasl: username && password ? { ...env.KEYLEDGER_KAFKA_SASL, username, password } : undefined,
+    };
+  },
 );
