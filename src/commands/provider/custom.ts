@@ -52,21 +52,24 @@ export interface Definition {
   readonly displayName: string | Sealed<string>;
   readonly baseUrl: string | Sealed<string>;
   readonly authType: AuthType;
-  readonly authName?: string | null;
+  readonly authHeaderName?: string | null;
+  readonly authQueryParam?: string | null;
   readonly pricePerRequest?: bigint;
 }
 
-const DEFAULT_AUTH_NAME = { bearer: null, basic: null, header: 'x-api-key', query: 'api_key' };
+function authNameOf({ authType, authHeaderName, authQueryParam }: Definition): string | null {
+  if (authType === 'header') return authHeaderName ?? 'x-api-key';
+  return authType === 'query' ? (authQueryParam ?? 'api_key') : null;
+}
 
 function fieldsOf(id: string, definition: Definition): Parameters<typeof CustomProviderCreated.of>[1] {
-  const usualName = DEFAULT_AUTH_NAME[definition.authType];
   return {
     provider_id: id,
     provider: definition.slug,
     display_name: definition.displayName,
     base_url: definition.baseUrl,
     auth_type: definition.authType,
-    auth_name: usualName && (definition.authName ?? usualName),
+    auth_name: authNameOf(definition),
     price_per_request: formatAmount(definition.pricePerRequest ?? 0n),
   };
 }
@@ -112,7 +115,8 @@ export function changeCustomProvider(
     displayName = before.displayName,
     baseUrl = before.baseUrl,
     authType = before.authType,
-    authName = authType === before.authType ? before.authName : null,
+    authHeaderName = before.authType === 'header' ? before.authName : null,
+    authQueryParam = before.authType === 'query' ? before.authName : null,
     pricePerRequest = before.pricePerRequest,
   } = changes;
   if (slug !== before.slug) {
@@ -125,7 +129,7 @@ export function changeCustomProvider(
   return [
     CustomProviderUpdated.of(
       workspace,
-      fieldsOf(id, { slug, displayName, baseUrl, authType, authName, pricePerRequest }),
+      fieldsOf(id, { slug, displayName, baseUrl, authType, authHeaderName, authQueryParam, pricePerRequest }),
     ),
   ];
 }

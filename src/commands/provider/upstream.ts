@@ -50,15 +50,12 @@ export async function findDestination(
 
 /**
  * Stored with a credential, which then works only while this stays the same. So whoever may edit a provider
- * cannot read its credential by pointing it at a host of their own, or by moving it to a field that is echoed.
+ * cannot read its credential by pointing it at a host of their own.
  */
-export function bindingOf(
-  ctx: Context,
-  { custom, id, baseUrl, auth, authName }: Destination,
-): string | undefined {
+export function bindingOf(ctx: Context, { custom, id, baseUrl, auth }: Destination): string | undefined {
   if (!custom) return undefined;
   return ctx.core.keyring
-    .mac('credential destination', id, new URL(baseUrl).origin, auth, authName ?? '')
+    .mac('credential destination', id, new URL(baseUrl).origin, auth === 'basic' ? 'login' : 'key')
     .toString('hex');
 }
 

@@ -1,0 +1,47 @@
+import { unauthenticated } from '../../base/errors.js';
+import { authenticateProxyKey } from '../../commands/access/caller.js';
+import type { Agent } from '../../commands/agent/state.js';
+import { agentOfKey } from '../../commands/api-key/proxy-agent.js';
+import { PROXY_KEY_PREFIX } from '../../commands/api-key/secret.js';
+import type { Context } from '../../commands/core/context.js';
+import type { CallPlan } from '../../commands/metering/call.js';
+import { TOKEN_PREFIX } from '../../commands/token/format.js';
+import type { Access, Http, Principal } from '../core/route.js';
+
+export interface ProxyCaller extends Principal {
+  readonly workspaceId: string;
+  readonly agent: Agent;
+  readonly keyId?: string;
+  readonly tokens?: CallPlan['tokens'];
+  /** The key or token as it was sent, so that it can be kept from the provider. */
+  readonly secret: string;
+}
+
+/** A signature is not checked: the access key id is the secret here, and the SDK's secret key can be anything. */
+const IN_AUTHORIZATION = /^(?:(?:Bearer|DPoP) +(\S+) *$|AWS4-HMAC-SHA256 +Credential=([^/\s]+)\/)/i;
+
+/** Where each SDK puts what it takes for the provider's key. Some fill a second place with a value of their own. */
+function presentedSecret(http: Http): string {
+  const [, bearer, accessKeyId] = IN_AUTHORIZATION.exec(http.get('authorization')) ?? [];
+  const secret = [bearer ?? accessKeyId ?? '', http.get('x-api-key'), http.get('api-key')].find(
+    (text) => text.startsWith(PROXY_KEY_PREFIX) || text.startsWith(TOKEN_PREFIX),
+  );
+  if (secret) return secret;
+  throw unauthenticated("Send a ks_ key or an ag_tok_ token in place of the provider's API key");
+}
+
+async function callerOfKey(ctx: Context, http: Http, secret: string): Promise<ProxyCaller> {
+  const { id, workspace, binding } = await authenticateProxyKey(ctx, secret);
+  const agent = await agentOfKey(ctx, workspace, binding, http.get('x-agent-id'));
+  return { actor: { type: 'agent', id: agent.id }, workspaceId: workspace, agent, keyId: id, secret };
+}
+
+export const proxyAgent: Access<ProxyCaller> = {
+  bearer: true,
+  description:
+    'Takes a `ks_` key, or an agent token with the scope `proxy.{provider}`: as a bearer, in `x-api-key` or `api-key`, or as the access key id of a SigV4 signature.',
+  async authenticate(ctx, http) {
+    const secret = presentedSecret(http);
+    return callerOfKey(ctx, http, secret);
+  },
+};

@@ -1,0 +1,200 @@
+import { z } from 'zod';
+import { iso } from '../../base/clock.js';
+import { amountOf, formatAmount } from '../../base/money.js';
+import { owned } from '../../base/ownership.js';
+import type { Caller } from '../../commands/access/caller.js';
+import { type AgentChanges, changeAgent, deleteAgent, registerAgent } from '../../commands/agent/decide.js';
+import { AGENT_ID, Agents } from '../../commands/agent/state.js';
+import type { Context } from '../../commands/core/context.js';
+import { requireProject } from '../../commands/project/decide.js';
+import { Projects } from '../../commands/project/state.js';
+import { keyPairFrom, SEED_BYTES } from '../../crypto/ed25519.js';
+import { agentStatusSchema } from '../../events/agent.js';
+import { defaultProjectId } from '../../events/project.js';
+import { type AgentDoc, agents, agentsByWorkspace } from '../../projections/agents.js';
+import type { Reads } from '../../projections/core/reads.js';
+import { member } from '../core/access.js';
+import { longText, nameText, offsetPaging, personalText, timestamp } from '../core/fields.js';
+import { type Route, route } from '../core/route.js';
+import { cents, centsInput, deleted, idField, paged } from './fields.js';
+
+const tag = 'Vault: agents';
+
+const requestLimit = z.int().min(1).max(1_000_000_000).nullish();
+
+const changeable = z.strictObject({
+  name: nameText.optional(),
+  description: longText.nullish(),
+  budgetCentsMonthly: centsInput.nullish(),
+  rpmLimit: requestLimit,
+  rpdLimit: requestLimit,
+});
+
+const agentInfo = z.object({
+  id: z.string(),
+  projectId: z.string(),
+  name: personalText,
+  slug: personalText.describe('Made from the name, for display. Only the id is unique'),
+  description: personalText,
+  status: agentStatusSchema,
+  budgetCentsMonthly: z.number().nullable(),
+  rpmLimit: z.int().nullable(),
+  rpdLimit: z.int().nullable(),
+  createdAt: timestamp,
+  updatedAt: timestamp,
+});
+
+const oneAgent = z.object({ agent: agentInfo });
+
+function changesOf({
+  name,
+  description,
+  budgetCentsMonthly: budget,
+  rpmLimit,
+  rpdLimit,
+}: z.infer<typeof changeable>): AgentChanges {
+  const budget_monthly = typeof budget === 'bigint' ? formatAmount(budget) : budget;
+  return { name, description, budget_monthly, requests_per_minute: rpmLimit, requests_per_day: rpdLimit };
+}
+
+async function present(ctx: Context, agent: AgentDoc): Promise<z.infer<typeof agentInfo>> {
+  const name = await ctx.open(agent.name);
+  return {
+    id: agent.id,
+    projectId: agent.project_id,
+    name,
+    slug: name && (slugOf(name) || 'agent'),
+    description: await ctx.open(agent.description),
+    status: agent.status,
+    budgetCentsMonthly: agent.budget_monthly ? cents(amountOf(agent.budget_monthly)) : null,
+    rpmLimit: agent.requests_per_minute ?? null,
+    rpdLimit: agent.requests_per_day ?? null,
+    createdAt: iso(agent.createdAt),
+    updatedAt: iso(agent.updatedAt),
+  };
+}
+
+interface Asking {
+  readonly ctx: Context;
+  readonly reads: Reads;
+  readonly caller: Caller;
+}
+
+async function show({ ctx, reads, caller }: Asking, id: string): Promise<z.infer<typeof oneAgent>> {
+  return {
+    agent: await present(ctx, owned(await (await reads.fresh(agents)).get(id), caller.workspaceId, 'Agent')),
+  };
+}
+
+async function change(request: Asking, id: string, changes: AgentChanges): Promise<z.infer<typeof oneAgent>> {
+  await request.ctx.execute(Agents, id, (agent) => changeAgent(agent, request.caller.workspaceId, changes));
+  return show(request, id);
+}
+
+export const vaultAgentRoutes: Route[] = [
+  route({
+    method: 'GET',
+    path: '/vault/v1/agents',
+    id: 'listVaultAgents',
+    tag,
+    summary: "List a project's agents, newest first",
+    access: member('agents:read'),
+    query: z.object({ projectId: idField, status: agentStatusSchema.optional(), ...offsetPaging }),
+    example: { query: { projectId: 'prj_…' } },
+    reply: z.object({ agents: z.array(agentInfo), ...paged }),
+    async handle({
+      ctx,
+      reads,
+      caller: { workspaceId: workspace },
+      query: { projectId, status, ...paging },
+    }) {
+      requireProject(await ctx.load(Projects, workspace), workspace, projectId);
+      const where = { workspace, project_id: projectId, status };
+      const { docs, total } = await (await reads.fresh(agents)).page(agentsByWorkspace, {
+        where,
+        descending: true,
+        ...paging,
+      });
+      return { agents: await Promise.all(docs.map((agent) => present(ctx, agent))), total, ...paging };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/vault/v1/agents',
+    id: 'createVaultAgent',
+    tag,
+    summary: 'Create an agent',
+    description:
+      'Without `projectId` it joins the default project. A limit that is null or left out does not apply.',
+    access: member('agents:write'),
+    body: changeable.extend({ projectId: idField.optional(), name: nameText }),
+    example: { body: { projectId: 'prj_…', name: 'helpdesk', budgetCentsMonthly: 2500, rpmLimit: 60 } },
+    status: 201,
+    reply: oneAgent,
+    async handle(request) {
+      const {
+        ctx,
+        body,
+        caller: { workspaceId: workspace },
+      } = request;
+      const project = requireProject(
+        await ctx.load(Projects, workspace),
+        workspace,
+        body.projectId ?? defaultProjectId(workspace),
+      );
+      const id = ctx.newId(AGENT_ID);
+      // Nobody gets the private half. An agent that needs to sign is given a key through /v1/agents.
+      const public_key = keyPairFrom(ctx.randomBytes(SEED_BYTES)).publicKey.toString('base64url');
+      const agent = { ...changesOf(body), name: body.name, agent_id: id, project_id: project.id, public_key };
+      await ctx.execute(Agents, id, () => registerAgent(workspace, agent));
+      return show(request, id);
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/vault/v1/agents/{agent_id}',
+    id: 'getVaultAgent',
+    tag,
+    summary: 'Get an agent',
+    access: member('agents:read'),
+    reply: oneAgent,
+    handle: (request) => show(request, request.params.agent_id),
+  }),
+  route({
+    method: 'PATCH',
+    path: '/vault/v1/agents/{agent_id}',
+    id: 'updateVaultAgent',
+    tag,
+    summary: "Change an agent's name, description or limits",
+    access: member('agents:write'),
+    body: changeable,
+    example: { body: { budgetCentsMonthly: 10_000 } },
+    reply: oneAgent,
+    handle: (request) => change(request, request.params.agent_id, changesOf(request.body)),
+  }),
+  route({
+    method: 'PATCH',
+    path: '/vault/v1/agents/{agent_id}/status',
+    id: 'setVaultAgentStatus',
+    tag,
+    summary: 'Pause, resume or revoke an agent',
+    access: member('agents:write'),
+    body: z.strictObject({ status: agentStatusSchema }),
+    example: { body: { status: 'paused' } },
+    reply: oneAgent,
+    handle: (request) => change(request, request.params.agent_id, request.body),
+  }),
+  route({
+    method: 'DELETE',
+    path: '/vault/v1/agents/{agent_id}',
+    id: 'deleteVaultAgent',
+    tag,
+    summary: 'Delete an agent for good',
+    access: member('agents:write'),
+    reply: deleted,
+    async handle({ ctx, caller, params }) {
+      await ctx.execute(Agents, params.agent_id, (agent) => deleteAgent(agent, caller.workspaceId));
+      return { success: true };
+    },
+  }),
+];

@@ -1,0 +1,133 @@
+import { z } from 'zod';
+import { iso } from '../../base/clock.js';
+import { owned } from '../../base/ownership.js';
+import { requireScope } from '../../commands/access/caller.js';
+import { Agents } from '../../commands/agent/state.js';
+import { createApiKey, deleteApiKey } from '../../commands/api-key/decide.js';
+import { newKeySecret, PROXY_KEY_PREFIX } from '../../commands/api-key/secret.js';
+import { ApiKeys, type KeyBinding } from '../../commands/api-key/state.js';
+import { KeyUses } from '../../commands/api-key/uses.js';
+import type { Context } from '../../commands/core/context.js';
+import { requireProject } from '../../commands/project/decide.js';
+import { Projects } from '../../commands/project/state.js';
+import { type ApiKeyDoc, apiKeys, apiKeysByKind } from '../../projections/api-keys.js';
+import { admin, member } from '../core/access.js';
+import { nameText, offsetPaging, orAbsent, personalText, timestamp } from '../core/fields.js';
+import { invalidField } from '../core/input.js';
+import { type Route, route } from '../core/route.js';
+import { deleted, idField, paged } from './fields.js';
+
+const tag = 'Vault: API keys';
+
+const scopeSchema = z.enum(['agent', 'project', 'org']);
+
+const newKey = z.strictObject({
+  name: nameText,
+  scope: scopeSchema.default('agent'),
+  projectId: orAbsent(idField),
+  agentId: orAbsent(idField),
+  expiresAt: orAbsent(z.iso.datetime({ offset: true })),
+});
+
+const keyInfo = z.object({
+  id: z.string(),
+  name: personalText,
+  keyPrefix: z.string(),
+  scope: scopeSchema,
+  projectId: z.string().nullable(),
+  agentId: z.string().nullable(),
+  lastUsedAt: timestamp.nullable(),
+  expiresAt: timestamp.nullable(),
+  createdAt: timestamp,
+});
+
+async function present(ctx: Context, key: ApiKeyDoc): Promise<z.infer<typeof keyInfo>> {
+  const lastUsedAt = Math.max(key.lastUsedAt, KeyUses.of(ctx.core).lastUsedAt(key.id));
+  return {
+    id: key.id,
+    name: await ctx.open(key.name),
+    keyPrefix: key.prefix,
+    scope: key.binding?.reach ?? 'org',
+    projectId: key.binding?.projectId ?? null,
+    agentId: key.binding?.agentId ?? null,
+    lastUsedAt: lastUsedAt ? iso(lastUsedAt) : null,
+    expiresAt: key.expiresAt ? iso(key.expiresAt) : null,
+    createdAt: iso(key.createdAt),
+  };
+}
+
+/** Each id that is given must be the workspace's, but only those that the scope needs are kept. */
+async function bindingOf(
+  ctx: Context,
+  workspace: string,
+  { scope, projectId, agentId }: z.infer<typeof newKey>,
+): Promise<KeyBinding> {
+  if (projectId) requireProject(await ctx.load(Projects, workspace), workspace, projectId);
+  const agent = agentId ? owned(await ctx.load(Agents, agentId), workspace, 'Agent') : undefined;
+  if (agent && projectId && agent.projectId !== projectId)
+    throw invalidField('agentId', 'is in another project');
+  if (scope === 'org') return { reach: scope };
+  if (scope === 'project' && projectId) return { reach: scope, projectId };
+  if (scope === 'agent' && agent) return { reach: scope, projectId: agent.projectId, agentId };
+  throw invalidField(`${scope}Id`, `is required for the scope ${scope}`);
+}
+
+export const proxyKeyRoutes: Route[] = [
+  route({
+    method: 'POST',
+    path: '/vault/v1/api-keys',
+    id: 'createProxyKey',
+    tag,
+    summary: 'Create a ks_ key for the proxy',
+    description:
+      'The key is shown once. One for a project or the whole workspace names its agent in `X-Agent-Id`.',
+    access: admin('providers:write'),
+    body: newKey,
+    example: { body: { name: 'production', agentId: 'ag_agent_…', scope: 'agent' } },
+    status: 201,
+    reply: z.object({ key: keyInfo, secretKey: z.string() }),
+    async handle({ ctx, reads, caller, body }) {
+      requireScope(caller, 'api_keys:write');
+      const binding = await bindingOf(ctx, caller.workspaceId, body);
+      const expiresAt = body.expiresAt ? Date.parse(body.expiresAt) : undefined;
+      const key = newKeySecret(ctx, PROXY_KEY_PREFIX);
+      await ctx.execute(ApiKeys, key.id, (_none, now) =>
+        createApiKey(caller, key, { name: body.name, expiresAt, binding }, now),
+      );
+      const doc = owned(await (await reads.fresh(apiKeys)).get(key.id), caller.workspaceId, 'API key');
+      return { key: await present(ctx, doc), secretKey: key.secret };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/vault/v1/api-keys',
+    id: 'listProxyKeys',
+    tag,
+    summary: 'List the ks_ keys that have not been revoked, newest first',
+    access: member('api_keys:read'),
+    query: z.object(offsetPaging),
+    reply: z.object({ keys: z.array(keyInfo), ...paged }),
+    async handle({ ctx, reads, caller, query }) {
+      const where = { workspace: caller.workspaceId, kind: 'proxy' };
+      const { docs, total } = await (await reads.fresh(apiKeys)).page(apiKeysByKind, {
+        where,
+        descending: true,
+        ...query,
+      });
+      return { keys: await Promise.all(docs.map((key) => present(ctx, key))), total, ...query };
+    },
+  }),
+  route({
+    method: 'DELETE',
+    path: '/vault/v1/api-keys/{key_id}',
+    id: 'revokeProxyKey',
+    tag,
+    summary: 'Revoke a key',
+    access: admin('api_keys:write'),
+    reply: deleted,
+    async handle({ ctx, caller, params }) {
+      await ctx.execute(ApiKeys, params.key_id, (key) => deleteApiKey(key, caller));
+      return { success: true };
+    },
+  }),
+];

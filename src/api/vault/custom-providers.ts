@@ -1,0 +1,212 @@
+import { z } from 'zod';
+import { iso } from '../../base/clock.js';
+import type { Context } from '../../commands/core/context.js';
+import type { Lines } from '../../commands/metering/call.js';
+import {
+  CUSTOM_PROVIDER_ID,
+  type CustomProvider,
+  CustomProviders,
+  changeCustomProvider,
+  createCustomProvider,
+  deleteCustomProvider,
+  requireCustomProvider,
+} from '../../commands/provider/custom.js';
+import { authTypeSchema } from '../../events/provider.js';
+import { catalogueSettings, type Provider } from '../../settings/sections/catalogue.js';
+import { httpUrl } from '../../settings/values.js';
+import { member } from '../core/access.js';
+import { nameText, offsetPaging, personalText, timestamp } from '../core/fields.js';
+import { type Route, route } from '../core/route.js';
+import { cents, centsInput, deleted, paged, pageOf } from './fields.js';
+import { breakerState } from './status.js';
+
+const tag = 'Vault: providers';
+
+const RESERVED_HEADER =
+  /^(?:host|connection|keep-alive|upgrade|expect|te|trailer|(?:content|transfer|accept|proxy)-.*)$/i;
+
+const authName = z
+  .string()
+  .regex(/^[A-Za-z][\w.-]{0,63}$/, 'must be a name of letters, digits, ".", "_" and "-"');
+
+const definition = z.strictObject({
+  slug: z
+    .string()
+    .regex(/^[a-z\d][a-z\d-]{0,62}$/, 'must be lower-case letters, digits and hyphens, at most 63'),
+  displayName: nameText,
+  baseUrl: z
+    .string()
+    .max(2048)
+    .regex(/^[^?#]*$/, 'must have no query or fragment')
+    .pipe(httpUrl),
+  authType: authTypeSchema,
+  authHeaderName: authName
+    .refine((name) => !RESERVED_HEADER.test(name), 'is a header that HTTP itself uses')
+    .nullish()
+    .describe('For `header`. Default: x-api-key'),
+  authQueryParam: authName.nullish().describe('For `query`. Default: api_key'),
+  pricePerRequestCents: centsInput.optional(),
+});
+
+const providerInfo = z.object({
+  id: z.string(),
+  slug: z.string(),
+  displayName: personalText,
+  isBuiltIn: z.boolean(),
+  baseUrl: personalText.describe("Null for the operator's providers"),
+  authType: z.string(),
+  authHeaderName: z.string().nullable(),
+  authQueryParam: z.string().nullable(),
+  pricePerRequestCents: z.number(),
+  state: breakerState.describe("Of this workspace's circuit, on the node that answers"),
+  createdAt: timestamp.nullable(),
+});
+
+const oneProvider = z.object({ provider: providerInfo });
+
+type Described = Omit<z.infer<typeof providerInfo>, 'state'>;
+
+function describeBuiltIn({ slug, displayName, auth, pricePerRequest = 0n }: Provider): Described {
+  const inHeader = auth === 'x-api-key';
+  return {
+    id: slug,
+    slug,
+    displayName,
+    isBuiltIn: true,
+    baseUrl: null,
+    authType: inHeader ? 'header' : auth,
+    authHeaderName: inHeader ? auth : null,
+    authQueryParam: null,
+    pricePerRequestCents: cents(pricePerRequest),
+    createdAt: null,
+  };
+}
+
+async function describeCustom(ctx: Context, provider: CustomProvider): Promise<Described> {
+  const { id, slug, authType } = provider;
+  return {
+    id,
+    slug,
+    displayName: await ctx.open(provider.displayName),
+    isBuiltIn: false,
+    baseUrl: await ctx.open(provider.baseUrl),
+    authType,
+    authHeaderName: authType === 'header' ? provider.authName : null,
+    authQueryParam: authType === 'query' ? provider.authName : null,
+    pricePerRequestCents: cents(provider.pricePerRequest),
+    createdAt: iso(provider.createdAt),
+  };
+}
+
+async function show(
+  ctx: Context,
+  { breakers }: Lines,
+  workspace: string,
+  id: string,
+): Promise<z.infer<typeof oneProvider>> {
+  const provider = requireCustomProvider(await ctx.load(CustomProviders, workspace), id);
+  return {
+    provider: { ...(await describeCustom(ctx, provider)), state: breakers.stateOf(id, ctx.now(), workspace) },
+  };
+}
+
+export const customProviderRoutes = (lines: Lines): Route[] => [
+  route({
+    method: 'GET',
+    path: '/vault/v1/custom-providers',
+    id: 'listCustomProviders',
+    tag,
+    summary: "List the built-in providers, then the workspace's own",
+    access: member('providers:read'),
+    query: z.object(offsetPaging),
+    reply: z.object({ providers: z.array(providerInfo), ...paged }),
+    async handle({ ctx, caller: { workspaceId }, query }) {
+      const own = (await ctx.load(CustomProviders, workspaceId)).toList().sortBy(({ id }) => id);
+      const all = [
+        ...[...catalogueSettings.of(ctx.core.settings).providers.values()].map(describeBuiltIn),
+        ...(await Promise.all(own.map((provider) => describeCustom(ctx, provider)))),
+      ];
+      const providers = pageOf(all, query).map((one) => ({
+        ...one,
+        state: lines.breakers.stateOf(one.id, ctx.now(), workspaceId),
+      }));
+      return { providers, total: all.length, ...query };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/vault/v1/custom-providers',
+    id: 'createCustomProvider',
+    tag,
+    summary: 'Register a provider',
+    access: member('providers:write'),
+    body: definition.extend({ authType: authTypeSchema.default('bearer') }),
+    example: {
+      body: {
+        slug: 'weather',
+        displayName: 'Weather',
+        baseUrl: 'https://weather.example.com',
+        authType: 'bearer',
+      },
+    },
+    status: 201,
+    reply: oneProvider,
+    async handle({ ctx, caller: { workspaceId }, body }) {
+      lines.egress.checkUrl(body.baseUrl, 'baseUrl');
+      const id = ctx.newId(CUSTOM_PROVIDER_ID);
+      const taken = [...catalogueSettings.of(ctx.core.settings).providers.keys()];
+      const given = { ...body, id, pricePerRequest: body.pricePerRequestCents };
+      await ctx.execute(CustomProviders, workspaceId, (providers) =>
+        createCustomProvider(providers, workspaceId, given, taken),
+      );
+      return show(ctx, lines, workspaceId, id);
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/vault/v1/custom-providers/{custom_provider_id}',
+    id: 'getCustomProvider',
+    tag,
+    summary: 'Get a custom provider',
+    access: member('providers:read'),
+    reply: oneProvider,
+    handle: ({ ctx, caller, params }) => show(ctx, lines, caller.workspaceId, params.custom_provider_id),
+  }),
+  route({
+    method: 'PUT',
+    path: '/vault/v1/custom-providers/{custom_provider_id}',
+    id: 'updateCustomProvider',
+    tag,
+    summary: 'Change a custom provider',
+    description:
+      'Fields that are left out stay. After a change of origin, each account needs its credential entered again.',
+    access: member('providers:write'),
+    body: definition.partial(),
+    example: { body: { displayName: 'Weather service' } },
+    reply: oneProvider,
+    async handle({ ctx, caller: { workspaceId }, params: { custom_provider_id: id }, body }) {
+      if (body.baseUrl) lines.egress.checkUrl(body.baseUrl, 'baseUrl');
+      const given = { ...body, pricePerRequest: body.pricePerRequestCents };
+      await ctx.execute(CustomProviders, workspaceId, (providers) =>
+        changeCustomProvider(providers, workspaceId, id, given),
+      );
+      return show(ctx, lines, workspaceId, id);
+    },
+  }),
+  route({
+    method: 'DELETE',
+    path: '/vault/v1/custom-providers/{custom_provider_id}',
+    id: 'deleteCustomProvider',
+    tag,
+    summary: 'Delete a custom provider',
+    description: 'Its accounts stop working, and its usage stays.',
+    access: member('providers:write'),
+    reply: deleted,
+    async handle({ ctx, caller: { workspaceId }, params }) {
+      await ctx.execute(CustomProviders, workspaceId, (providers) =>
+        deleteCustomProvider(providers, workspaceId, params.custom_provider_id),
+      );
+      return { success: true };
+    },
+  }),
+];

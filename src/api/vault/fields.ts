@@ -1,0 +1,26 @@
+// Schemas that the vault's routes share.
+import { z } from 'zod';
+import { amountOf, CENT, inUnitsOf } from '../../base/money.js';
+
+export const paged = { total: z.int(), limit: z.int(), offset: z.int() };
+
+export const deleted = z.object({ success: z.boolean() });
+
+export const idField = z.string().min(1).max(200);
+
+/** May hold a fraction of a cent. Gives an amount. */
+export const centsInput = z
+  .number()
+  .min(0)
+  .max(999_999_999_999)
+  .refine((value) => Number(value.toFixed(7)) === value, 'must have at most 7 decimals')
+  .transform((value) => amountOf(value.toFixed(7)) / 100n);
+
+export function cents(amount: bigint): number {
+  return inUnitsOf(CENT, amount);
+}
+
+/** One page of a list that is held whole. */
+export function pageOf<T>(items: readonly T[], { limit, offset }: { limit: number; offset: number }): T[] {
+  return items.slice(offset, offset + limit);
+}

@@ -1,0 +1,246 @@
+import { z } from 'zod';
+import { iso } from '../../base/clock.js';
+import { owned } from '../../base/ownership.js';
+import type { Caller } from '../../commands/access/caller.js';
+import { Agents } from '../../commands/agent/state.js';
+import type { Decision } from '../../commands/core/aggregate.js';
+import type { Context } from '../../commands/core/context.js';
+import { servesModels } from '../../commands/metering/quote.js';
+import {
+  type Account,
+  agentIdOfAccount,
+  createAccount,
+  limitAccount,
+  newAccountId,
+  ProviderAccounts,
+  removeAccount,
+  requireAccount,
+  rotateAccount,
+} from '../../commands/provider/accounts.js';
+import {
+  bindingOf,
+  type Destination,
+  findDestination,
+  operatorUpstream,
+  unknownProvider,
+} from '../../commands/provider/upstream.js';
+import { accountModeSchema } from '../../events/provider.js';
+import { catalogueSettings } from '../../settings/sections/catalogue.js';
+import { member } from '../core/access.js';
+import { offsetPaging, timestamp } from '../core/fields.js';
+import { invalidField } from '../core/input.js';
+import { type Route, route } from '../core/route.js';
+import { credentialsField, credentialsFor } from './credentials.js';
+import { deleted, idField, paged, pageOf } from './fields.js';
+
+const tag = 'Vault: providers';
+
+const limits = {
+  allowedMethods: z
+    .array(z.enum(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']))
+    .min(1)
+    .max(6)
+    .nullish(),
+  allowedPaths: z
+    .array(z.string().max(256).startsWith('/', 'must begin with /'))
+    .min(1)
+    .max(50)
+    .nullish()
+    .describe('`*` matches any run of characters'),
+};
+
+const accountInfo = z.object({
+  id: z.string(),
+  agentId: z.string(),
+  providerSlug: z.string(),
+  status: z.enum(['active', 'needs_credentials', 'provider_deleted']),
+  isByok: z.enum(['true', 'false']),
+  mode: accountModeSchema,
+  allowedMethods: z.array(z.string()).nullable(),
+  allowedPaths: z.array(z.string()).nullable(),
+  rotatedAt: timestamp.nullable(),
+  createdAt: timestamp,
+});
+
+const oneAccount = z.object({ account: accountInfo });
+
+async function present(ctx: Context, account: Account): Promise<z.infer<typeof accountInfo>> {
+  const destination = await findDestination(ctx, account.workspace, account.provider);
+  const bound = destination && bindingOf(ctx, destination) === account.destination;
+  return {
+    id: account.id,
+    agentId: account.agentId,
+    providerSlug: account.provider,
+    status: bound ? 'active' : destination ? 'needs_credentials' : 'provider_deleted',
+    isByok: account.mode === 'byok' ? 'true' : 'false',
+    mode: account.mode,
+    allowedMethods: account.allowedMethods && [...account.allowedMethods],
+    allowedPaths: await ctx.open(account.allowedPaths),
+    rotatedAt: account.rotatedAt === null ? null : iso(account.rotatedAt),
+    createdAt: iso(account.createdAt),
+  };
+}
+
+/** An account goes with its agent. */
+async function loadAccount(ctx: Context, { workspaceId }: Caller, id: string): Promise<Account> {
+  const agent = owned(await ctx.load(Agents, agentIdOfAccount(id)), workspaceId, 'Provider account');
+  return requireAccount(await ctx.load(ProviderAccounts, agent.id), workspaceId, id);
+}
+
+async function show(ctx: Context, caller: Caller, id: string): Promise<z.infer<typeof oneAccount>> {
+  return { account: await present(ctx, await loadAccount(ctx, caller, id)) };
+}
+
+async function change(
+  ctx: Context,
+  { id, agentId, workspace }: Account,
+  decide: (account: Account) => Decision,
+): Promise<void> {
+  await ctx.execute(ProviderAccounts, agentId, (accounts) => decide(requireAccount(accounts, workspace, id)));
+}
+
+async function requireDestination(ctx: Context, workspace: string, slug: string): Promise<Destination> {
+  const destination = await findDestination(ctx, workspace, slug);
+  if (!destination) throw unknownProvider();
+  return destination;
+}
+
+function checkManaged(ctx: Context, { custom, slug }: Destination, credentials: unknown): void {
+  if (credentials) throw invalidField('credentials', 'must be left out in mode managed');
+  if (custom || !servesModels(catalogueSettings.of(ctx.core.settings), slug)) {
+    throw invalidField('mode', `cannot be managed: the operator prices no model of ${slug}`);
+  }
+  operatorUpstream(ctx, slug);
+}
+
+export const providerAccountRoutes: Route[] = [
+  route({
+    method: 'GET',
+    path: '/vault/v1/providers/accounts',
+    id: 'listProviderAccounts',
+    tag,
+    summary: "List an agent's provider accounts, oldest first",
+    access: member('providers:read'),
+    query: z.object({ agentId: idField, ...offsetPaging }),
+    example: { query: { agentId: 'ag_agent_…' } },
+    reply: z.object({ accounts: z.array(accountInfo), ...paged }),
+    async handle({ ctx, caller, query: { agentId, ...paging } }) {
+      owned(await ctx.load(Agents, agentId), caller.workspaceId, 'Agent');
+      const all = (await ctx.load(ProviderAccounts, agentId))
+        .toList()
+        .sortBy(({ id }) => id)
+        .toArray();
+      return {
+        accounts: await Promise.all(pageOf(all, paging).map((account) => present(ctx, account))),
+        total: all.length,
+        ...paging,
+      };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/vault/v1/providers/accounts',
+    id: 'createProviderAccount',
+    tag,
+    summary: 'Assign a provider to an agent',
+    description:
+      "The credential is encrypted and never shown again. In mode `managed` the operator's is used, and calls debit credits.",
+    access: member('providers:write'),
+    body: z.strictObject({
+      agentId: idField,
+      providerSlug: idField,
+      mode: accountModeSchema.default('byok'),
+      credentials: credentialsField.optional(),
+      ...limits,
+    }),
+    example: {
+      body: { agentId: 'ag_agent_…', providerSlug: 'openai', credentials: { apiKey: 'sk-example' } },
+    },
+    status: 201,
+    reply: oneAccount,
+    async handle({ ctx, caller, body }) {
+      const { id: agentId, workspace } = owned(
+        await ctx.load(Agents, body.agentId),
+        caller.workspaceId,
+        'Agent',
+      );
+      const destination = await requireDestination(ctx, workspace, body.providerSlug);
+      if (body.mode === 'managed') checkManaged(ctx, destination, body.credentials);
+      const fields = {
+        account_id: newAccountId(ctx, agentId),
+        agent_id: agentId,
+        provider: destination.slug,
+        mode: body.mode,
+        credentials: body.mode === 'byok' ? credentialsFor(destination, body.credentials) : undefined,
+        destination: bindingOf(ctx, destination),
+        allowed_methods: body.allowedMethods ?? null,
+        allowed_paths: body.allowedPaths ?? undefined,
+      };
+      await ctx.execute(ProviderAccounts, agentId, (accounts) => createAccount(accounts, workspace, fields));
+      return show(ctx, caller, fields.account_id);
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/vault/v1/providers/accounts/{account_id}',
+    id: 'getProviderAccount',
+    tag,
+    summary: 'Get a provider account',
+    access: member('providers:read'),
+    reply: oneAccount,
+    handle: ({ ctx, caller, params }) => show(ctx, caller, params.account_id),
+  }),
+  route({
+    method: 'PATCH',
+    path: '/vault/v1/providers/accounts/{account_id}',
+    id: 'limitProviderAccount',
+    tag,
+    summary: 'Change the methods and paths that an account may call',
+    description: 'Null lifts a limit.',
+    access: member('providers:write'),
+    body: z.strictObject(limits),
+    example: { body: { allowedMethods: ['POST'], allowedPaths: ['/v1/chat/*'] } },
+    reply: oneAccount,
+    async handle({ ctx, caller, params, body }) {
+      const fields = { allowed_methods: body.allowedMethods, allowed_paths: body.allowedPaths };
+      await change(ctx, await loadAccount(ctx, caller, params.account_id), (account) =>
+        limitAccount(account, fields),
+      );
+      return show(ctx, caller, params.account_id);
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/vault/v1/providers/accounts/{account_id}/rotate',
+    id: 'rotateProviderAccount',
+    tag,
+    summary: "Replace an account's credential",
+    access: member('providers:write'),
+    body: z.strictObject({ credentials: credentialsField }),
+    example: { body: { credentials: { apiKey: 'sk-example-2' } } },
+    reply: oneAccount,
+    async handle({ ctx, caller, params, body }) {
+      const found = await loadAccount(ctx, caller, params.account_id);
+      const destination = await requireDestination(ctx, found.workspace, found.provider);
+      const fields = {
+        credentials: credentialsFor(destination, body.credentials),
+        destination: bindingOf(ctx, destination),
+      };
+      await change(ctx, found, (account) => rotateAccount(account, fields));
+      return show(ctx, caller, found.id);
+    },
+  }),
+  route({
+    method: 'DELETE',
+    path: '/vault/v1/providers/accounts/{account_id}',
+    id: 'removeProviderAccount',
+    tag,
+    summary: 'Take a provider from an agent',
+    access: member('providers:write'),
+    reply: deleted,
+    async handle({ ctx, caller, params }) {
+      await change(ctx, await loadAccount(ctx, caller, params.account_id), removeAccount);
+      return { success: true };
+    },
+  }),
+];

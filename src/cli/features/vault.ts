@@ -1,0 +1,30 @@
+import { Forwarder } from '../../api/proxy/forwarder.js';
+import { proxyRoutes } from '../../api/proxy/routes.js';
+import { vaultAgentRoutes } from '../../api/vault/agents.js';
+import { proxyKeyRoutes } from '../../api/vault/api-keys.js';
+import { customProviderRoutes } from '../../api/vault/custom-providers.js';
+import { projectRoutes } from '../../api/vault/projects.js';
+import { providerAccountRoutes } from '../../api/vault/provider-accounts.js';
+import { providerStatusRoutes } from '../../api/vault/status.js';
+import { Feature } from '../node/feature.js';
+import { openLines } from '../node/provider-lines.js';
+
+export const vault = new Feature(({ core }) => {
+  const lines = openLines(core);
+  const forwarder = new Forwarder(lines);
+  return {
+    routes: [
+      ...projectRoutes,
+      ...vaultAgentRoutes,
+      ...proxyKeyRoutes,
+      ...providerStatusRoutes(lines.breakers),
+      ...providerAccountRoutes,
+      ...customProviderRoutes(lines),
+      ...proxyRoutes(forwarder),
+    ],
+    async close() {
+      await forwarder.close();
+      await lines.egress.close();
+    },
+  };
+});

@@ -1,0 +1,157 @@
+// What a request to a provider can cost at most.
+import { Refusal } from '../../base/errors.js';
+import { isRecord } from '../../base/json.js';
+import { catalogueSettings, findModel, type PriceCatalogue } from '../../settings/sections/catalogue.js';
+import type { Context } from '../core/context.js';
+import type { Destination } from '../provider/upstream.js';
+import { activeWorkspace } from '../workspace/active.js';
+import type { CallPlan, ModelQuote } from './call.js';
+import { CHARACTERS_PER_TOKEN, type MeteredApi } from './usage.js';
+
+const METERED_ROUTE = /^(?:\/v\d\w*)?\/(chat\/completions|responses|messages|embeddings)$/;
+
+const API_OF_ROUTE = new Map<string | undefined, MeteredApi>([
+  ['chat/completions', 'chat'],
+  ['responses', 'responses'],
+  ['messages', 'messages'],
+  ['embeddings', 'embeddings'],
+]);
+
+/** Model providers bill for these, and we cannot read from a reply how much. */
+const BILLED_ROUTE =
+  /^(?:\/v\d\w*)?\/(?:(?:audio|images|videos|realtime)(?:\/.*)?|completions|complete|(?:messages\/)?batches|fine_tuning\/jobs|responses\/compact|(?:threads|evals)\/(?:.*\/)?runs|threads\/.*\/submit_tool_outputs)$/;
+
+/** Where several are given, the largest is held. */
+const CAP_FIELDS = {
+  chat: ['max_completion_tokens', 'max_tokens'],
+  responses: ['max_output_tokens'],
+  messages: ['max_tokens'],
+  embeddings: [],
+};
+
+/** An image's tokens depend on its size in pixels, which providers limit, and not on its bytes. */
+const IMAGE_TOKENS = { most: 50_000, likely: 1500 };
+const IMAGE_DEPTH = 8;
+const MAX_REPLIES = 128;
+
+export function servesModels({ models }: PriceCatalogue, slug: string): boolean {
+  if (slug === 'openai' || slug === 'anthropic') return true;
+  for (const { provider, api } of models.values()) if (provider === slug && api in CAP_FIELDS) return true;
+  return false;
+}
+
+/** `path` is decoded. Spellings that a lenient server takes for a route count as that route. */
+export function kindOfRoute(
+  ctx: Context,
+  destination: Destination,
+  method: string,
+  path: string,
+): MeteredApi | 'billed' | 'plain' {
+  const catalogue = catalogueSettings.of(ctx.core.settings);
+  if (method !== 'POST' || destination.custom || !servesModels(catalogue, destination.slug)) return 'plain';
+  const route = path
+    .toLowerCase()
+    .replace(/;[^/]*|\s/g, '')
+    .replace(/[/\\]+/g, '/')
+    .replace(/\/$/, '');
+  return API_OF_ROUTE.get(METERED_ROUTE.exec(route)?.[1]) ?? (BILLED_ROUTE.test(route) ? 'billed' : 'plain');
+}
+
+/** A call that cannot be priced may go only where no limit on spending would be passed unseen. */
+export async function requireNoBudget(
+  ctx: Context,
+  { workspace, agent, tokens = [], upstream }: Omit<CallPlan, 'model' | 'record'>,
+  code: string,
+  problem: string,
+): Promise<void> {
+  const limits = [
+    agent?.limits.budgetMonthly ?? null,
+    (await activeWorkspace(ctx, workspace)).usageLimitMonthly,
+    ...tokens.map(({ limit }) => limit),
+  ];
+  if (!upstream.managed && limits.every((limit) => limit === null)) return;
+  throw new Refusal(
+    'forbidden',
+    code,
+    `${problem}, so it cannot be counted against ${upstream.managed ? 'credits' : 'a budget'}`,
+  );
+}
+
+/** Only where the APIs take an image. Anywhere else a data URL is text, and costs as text. */
+function inlineImages(part: unknown, depth = 0): string[] {
+  if (depth === IMAGE_DEPTH) return [];
+  if (Array.isArray(part)) return part.flatMap((item) => inlineImages(item, depth + 1));
+  if (!isRecord(part)) return [];
+  const { type, source, image_url: link } = part;
+  const image = type === 'image' && isRecord(source) ? source.data : isRecord(link) ? link.url : link;
+  return typeof image === 'string' ? [image] : inlineImages(part.content, depth + 1);
+}
+
+/** No token is shorter than a byte. */
+export function inputTokensOf(
+  body: Record<string, unknown>,
+  bodyBytes: number,
+): { most: number; likely: number } {
+  const images = inlineImages(body.messages ?? body.input).map((image) => image.length);
+  const textBytes = images.reduce((bytes, image) => bytes - image, bodyBytes);
+  return {
+    most: textBytes + images.length * IMAGE_TOKENS.most,
+    likely: Math.ceil(textBytes / CHARACTERS_PER_TOKEN) + images.length * IMAGE_TOKENS.likely,
+  };
+}
+
+function countField(body: Record<string, unknown>, field: string, max: number): number | undefined {
+  const value = body[field] ?? undefined;
+  if (value === undefined) return undefined;
+  if (typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= max) return value;
+  throw new Refusal('invalid', 'validation_error', `${field}: must be a whole number from 0 to ${max}`, {
+    details: { param: field },
+  });
+}
+
+export function quoteModel(
+  catalogue: PriceCatalogue,
+  provider: string,
+  api: MeteredApi,
+  body: Record<string, unknown>,
+  inputTokens: number,
+): ModelQuote {
+  const { model: name } = body;
+  if (typeof name !== 'string' || !/^[\x21-\x7e]{1,200}$/.test(name)) {
+    throw new Refusal('invalid', 'validation_error', 'model: must be the name of a model', {
+      details: { param: 'model' },
+    });
+  }
+  const model = findModel(catalogue, provider, name);
+  const fields: readonly string[] = CAP_FIELDS[api];
+  const cap = Math.max(0, ...fields.map((field) => countField(body, field, 1_000_000_000) ?? 0));
+  const longest = api === 'embeddings' ? 0 : ((model ?? catalogue.fallback)?.maxOutputTokens ?? 0);
+  return {
+    name,
+    price: model?.price ?? catalogue.fallback?.price,
+    inputTokens,
+    outputTokens: cap || longest,
+    replies: (api === 'chat' && countField(body, 'n', MAX_REPLIES)) || 1,
+    capField:
+      fields.find((field) => body[field] === cap) ??
+      (api === 'chat' ? (model?.maxTokensField ?? 'max_tokens') : fields[0]),
+  };
+}
+
+const SHARED_STATE_FIELDS = ['previous_response_id', 'conversation', 'prompt', 'container'];
+const HOSTED_TOOL =
+  /^(?:web_search|web_fetch|file_search|code_interpreter|code_execution|image_generation|shell)/;
+
+/** The operator's account is shared by all workspaces, and only its tokens are priced. */
+export function requireFitForManaged(body: Record<string, unknown>): void {
+  const tools: unknown[] = Array.isArray(body.tools) ? body.tools : [];
+  const field =
+    [...SHARED_STATE_FIELDS, 'background', 'web_search_options'].find((name) => body[name]) ??
+    (body.service_tier === 'priority' ? 'service_tier' : undefined) ??
+    (tools.some((tool) => isRecord(tool) && typeof tool.type === 'string' && HOSTED_TOOL.test(tool.type))
+      ? 'tools'
+      : undefined);
+  if (!field) return;
+  const message = `${field}: a managed account cannot use the provider's stored state, hosted tools or priority tier`;
+  throw new Refusal('forbidden', 'not_available_managed', message, { details: { param: field } });
+}
