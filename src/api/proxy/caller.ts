@@ -3,9 +3,11 @@ import { authenticateProxyKey } from '../../commands/access/caller.js';
 import type { Agent } from '../../commands/agent/state.js';
 import { agentOfKey } from '../../commands/api-key/proxy-agent.js';
 import { PROXY_KEY_PREFIX } from '../../commands/api-key/secret.js';
+import { KeyUses } from '../../commands/api-key/uses.js';
 import type { Context } from '../../commands/core/context.js';
 import type { CallPlan } from '../../commands/metering/call.js';
 import { TOKEN_PREFIX } from '../../commands/token/format.js';
+import { agentTokenOf } from '../core/agent-token.js';
 import type { Access, Http, Principal } from '../core/route.js';
 
 export interface ProxyCaller extends Principal {
@@ -20,6 +22,12 @@ export interface ProxyCaller extends Principal {
 /** A signature is not checked: the access key id is the secret here, and the SDK's secret key can be anything. */
 const IN_AUTHORIZATION = /^(?:(?:Bearer|DPoP) +(\S+) *$|AWS4-HMAC-SHA256 +Credential=([^/\s]+)\/)/i;
 
+/** The provider's slug and the rest of the path, still encoded: the router's decoded form would not sign alike. */
+export function splitProxyPath(http: Http): { slug: string; encodedPath: string } {
+  const [, slug = '', encodedPath = ''] = /^\/proxy\/([^/]*)(.*)$/s.exec(http.path) ?? [];
+  return { slug, encodedPath };
+}
+
 /** Where each SDK puts what it takes for the provider's key. Some fill a second place with a value of their own. */
 function presentedSecret(http: Http): string {
   const [, bearer, accessKeyId] = IN_AUTHORIZATION.exec(http.get('authorization')) ?? [];
@@ -33,7 +41,30 @@ function presentedSecret(http: Http): string {
 async function callerOfKey(ctx: Context, http: Http, secret: string): Promise<ProxyCaller> {
   const { id, workspace, binding } = await authenticateProxyKey(ctx, secret);
   const agent = await agentOfKey(ctx, workspace, binding, http.get('x-agent-id'));
+  const use = {
+    requestId: ctx.origin.requestId ?? '',
+    at: ctx.now(),
+    method: http.method,
+    userAgent: http.get('user-agent'),
+  };
+  KeyUses.of(ctx.core).note(id, workspace, { ...use, path: `/proxy/${splitProxyPath(http).slug}` });
   return { actor: { type: 'agent', id: agent.id }, workspaceId: workspace, agent, keyId: id, secret };
+}
+
+async function callerOfToken(ctx: Context, http: Http, secret: string): Promise<ProxyCaller> {
+  const { actor, workspaceId, agent, caps } = await agentTokenOf(
+    ctx,
+    http,
+    `proxy.${splitProxyPath(http).slug}`,
+    secret,
+  );
+  return {
+    actor,
+    workspaceId,
+    agent,
+    tokens: caps,
+    secret,
+  };
 }
 
 export const proxyAgent: Access<ProxyCaller> = {
@@ -42,6 +73,8 @@ export const proxyAgent: Access<ProxyCaller> = {
     'Takes a `ks_` key, or an agent token with the scope `proxy.{provider}`: as a bearer, in `x-api-key` or `api-key`, or as the access key id of a SigV4 signature.',
   async authenticate(ctx, http) {
     const secret = presentedSecret(http);
-    return callerOfKey(ctx, http, secret);
+    return secret.startsWith(TOKEN_PREFIX)
+      ? callerOfToken(ctx, http, secret)
+      : callerOfKey(ctx, http, secret);
   },
 };

@@ -12,7 +12,7 @@ import {
 } from '../../commands/provider/upstream.js';
 import { proxySettings } from '../../settings/sections/proxy.js';
 import type { Http } from '../core/route.js';
-import type { ProxyCaller } from './caller.js';
+import { type ProxyCaller, splitProxyPath } from './caller.js';
 import { forwardedHeaders } from './headers.js';
 import { type ModelRequest, readModelRequest, relayModel } from './model-relay.js';
 import { relayPlain } from './plain-relay.js';
@@ -28,12 +28,6 @@ interface Prepared {
   readonly plan: CallPlan;
   readonly request: RequestHead;
   readonly model: ModelRequest | undefined;
-}
-
-/** The provider's slug and the rest of the path, still encoded: the router's decoded form would not sign alike. */
-export function splitProxyPath(http: Http): { slug: string; encodedPath: string } {
-  const [, slug = '', encodedPath = ''] = /^\/proxy\/([^/]*)(.*)$/s.exec(http.path) ?? [];
-  return { slug, encodedPath };
 }
 
 /** Everything that can refuse a call without the ledger. */

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { iso } from '../../base/clock.js';
 import { amountOf, formatAmount } from '../../base/money.js';
 import { owned } from '../../base/ownership.js';
+import { slugOf } from '../../base/slug.js';
 import type { Caller } from '../../commands/access/caller.js';
 import { type AgentChanges, changeAgent, deleteAgent, registerAgent } from '../../commands/agent/decide.js';
 import { AGENT_ID, Agents } from '../../commands/agent/state.js';

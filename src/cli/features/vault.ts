@@ -6,6 +6,8 @@ import { customProviderRoutes } from '../../api/vault/custom-providers.js';
 import { projectRoutes } from '../../api/vault/projects.js';
 import { providerAccountRoutes } from '../../api/vault/provider-accounts.js';
 import { providerStatusRoutes } from '../../api/vault/status.js';
+import { usageRoutes } from '../../api/vault/usage.js';
+import { usageLogRoutes } from '../../api/vault/usage-logs.js';
 import { Feature } from '../node/feature.js';
 import { openLines } from '../node/provider-lines.js';
 
@@ -20,6 +22,8 @@ export const vault = new Feature(({ core }) => {
       ...providerStatusRoutes(lines.breakers),
       ...providerAccountRoutes,
       ...customProviderRoutes(lines),
+      ...usageRoutes,
+      ...usageLogRoutes,
       ...proxyRoutes(forwarder),
     ],
     async close() {

@@ -16,7 +16,7 @@ import { proxySettings } from '../../settings/sections/proxy.js';
 import type { Agent } from '../agent/state.js';
 import type { Context } from '../core/context.js';
 import { SpendRefusal } from '../ledger/admit.js';
-import { extendHold, placeHold, settleHold } from '../ledger/holds.js';
+import { extendHold, type HoldRef, type NewHold, placeHold, settleHold } from '../ledger/holds.js';
 import { authorized, type RequestHead, secretsOf } from '../provider/authorize.js';
 import { MIN_MASKED_IN_CONTENT, MIN_MASKED_IN_ERRORS, Redactor } from '../provider/redactor.js';
 import type { Upstream } from '../provider/upstream.js';
@@ -26,9 +26,6 @@ import type { Usage } from './usage.js';
 /** A running call keeps renewing its hold, so this is how long the hold of a crashed node lingers. */
 export const HOLD_MS = 2 * MINUTE_MS;
 export const MAX_CALL_MS = HOUR_MS;
-
-type NewHold = Parameters<typeof placeHold>[1];
-type HoldRef = Awaited<ReturnType<typeof placeHold>>;
 
 /** A node's ways out to providers. */
 export interface Lines {
@@ -116,7 +113,7 @@ export class MeteredCall {
     private readonly ctx: Context,
     private readonly egress: Egress,
     readonly plan: CallPlan,
-    private readonly hold: HoldRef,
+    readonly hold: HoldRef,
     private readonly reportHealth: (health: Health, now: number) => void,
   ) {
     const secrets = secretsOf(plan.upstream.credentials);

@@ -1,0 +1,53 @@
+// Whose usage a request asks for, and over what time.
+import { z } from 'zod';
+import { DAY_MS, HOUR_MS } from '../../base/clock.js';
+import { owned } from '../../base/ownership.js';
+import type { Caller } from '../../commands/access/caller.js';
+import { type Agent, Agents } from '../../commands/agent/state.js';
+import type { Context } from '../../commands/core/context.js';
+import type { Window } from '../../projections/usage-query.js';
+import { invalidField } from '../core/input.js';
+
+export const USAGE_TAG = 'Vault: usage';
+
+export const periodField = z
+  .enum(['24h', '7d', '30d', '90d'])
+  .default('30d')
+  .describe('The present hour and the whole hours before it');
+
+export type UsagePeriod = z.infer<typeof periodField>;
+
+export const HOURS_IN: Readonly<Record<UsagePeriod, number>> = {
+  '24h': 24,
+  '7d': 168,
+  '30d': 720,
+  '90d': 2160,
+};
+
+const moment = z.union([z.iso.date(), z.iso.datetime({ offset: true })], {
+  error: 'must be a date such as 2026-03-01 or a time such as 2026-03-01T12:00:00Z',
+});
+
+export const rangeFields = {
+  start: moment.optional(),
+  end: moment.optional().describe('Inclusive. A date takes in that whole day, in UTC'),
+};
+
+export async function ownAgent(ctx: Context, caller: Caller, id: string): Promise<Agent> {
+  return owned(await ctx.load(Agents, id), caller.workspaceId, 'Agent');
+}
+
+export function periodWindow({ id: agentId, workspace }: Agent, period: UsagePeriod, now: number): Window {
+  const to = now - (now % HOUR_MS) + HOUR_MS;
+  return { workspace, agentId, from: to - HOURS_IN[period] * HOUR_MS, to };
+}
+
+export function rangeWindow(
+  { id: agentId, workspace }: Agent,
+  { start, end }: { start?: string; end?: string },
+): Window {
+  const from = start ? Date.parse(start) : 0;
+  const to = end ? Date.parse(end) + (end.includes('T') ? 1 : DAY_MS) : Date.UTC(10_000);
+  if (start && from >= to) throw invalidField('end', 'is before start');
+  return { workspace, agentId, from, to };
+}
