@@ -45,8 +45,8 @@ export const SubscriptionActivated = defineEvent({
     payment_id: z.string().optional(),
     starts_at: time,
     paid_until: time,
-    /** The time that renewals are counted from. */
-    billing_anchor: time,
+    /** Credit that the replaced subscription would still have given. It becomes top-up credit. */
+    carried_over: z.object({ from: z.string(), amount: amountText }).optional(),
   },
   undisclosed: { customer_id: z.string().optional(), mandate_id: z.string().optional() },
 });
@@ -85,7 +85,7 @@ export const SubscriptionEnded = defineEvent({
   type: 'SubscriptionEnded',
   name: 'subscription.ended',
   description: 'The subscription is over, and the workspace is on the free plan.',
-  plain: { ...subscription, reason: z.enum(['cancelled', 'unpaid', 'payment_reversed', 'erased']) },
+  plain: { ...subscription, reason: z.enum(['cancelled', 'unpaid', 'payment_reversed']) },
 });
 
 export const TrialExpired = defineEvent({
@@ -134,3 +134,20 @@ export const SubscriptionReviewed = defineEvent({
   audience: 'internal',
   plain: { next_review_at: time.optional() },
 });
+
+/** All the events of a subscription's stream but the last one above. */
+export const SUBSCRIPTION_CHANGES = [
+  SubscriptionOrdered,
+  SubscriptionAuthorized,
+  SubscriptionActivated,
+  SubscriptionRenewed,
+  RenewalFailed,
+  RenewalNotApplied,
+  SubscriptionCancelled,
+  SubscriptionEnded,
+  TrialExpired,
+  PlanAssigned,
+  ContractOpened,
+  ContractReported,
+  ContractClosed,
+];

@@ -1,6 +1,7 @@
 // The payment providers. Amounts are in 10⁻⁹ of their currency and times in milliseconds, as everywhere else.
 // Every method rejects with a `Refusal` that answers 502 when the provider fails.
 import { Refusal } from '../base/errors.js';
+import type { ReversalSource } from '../events/payment.js';
 import type { Terms } from '../events/subscription.js';
 
 export const MOLLIE_WEBHOOK_PATH = '/api/webhooks/mollie';
@@ -15,6 +16,11 @@ export class ProviderRefusal extends Refusal {
   }
 }
 
+/** Whether trying again soon would get the same answer. */
+export function isLastingFailure(error: unknown): boolean {
+  return error instanceof ProviderRefusal || (error instanceof Refusal && error.code === 'not_configured');
+}
+
 /** What we attach to a payment or subscription, to know it again. */
 export interface Label {
   readonly workspaceId: string;
@@ -22,13 +28,15 @@ export interface Label {
   readonly subscriptionId?: string;
 }
 
+/** How much of a payment has gone back to the customer, in all. */
+export type Reversals = Readonly<Record<ReversalSource, bigint>>;
+
 export interface MolliePayment {
   readonly id: string;
   readonly outcome: 'open' | 'paid' | 'failed' | 'canceled' | 'expired';
   readonly amount: bigint;
   readonly currency: string;
-  /** Refunded and charged back, together. */
-  readonly reversed: bigint;
+  readonly reversals: Reversals;
   readonly label: Label | undefined;
   readonly createdAt: number | undefined;
   readonly checkoutUrl: string | undefined;
@@ -98,7 +106,7 @@ export interface RazorpayNews {
   readonly subscription?: RazorpaySubscription;
   readonly charge?: RazorpayCharge;
   /** The total that has gone back to the customer from one charge. */
-  readonly reversal?: { readonly chargeId: string; readonly amount: bigint };
+  readonly reversal?: { readonly chargeId: string; readonly source: ReversalSource; readonly amount: bigint };
 }
 
 export interface Razorpay {

@@ -67,7 +67,10 @@ const payment = z
       outcome: data.status,
       amount: data.amount.value,
       currency: data.amount.currency,
-      reversed: (data.amountRefunded?.value ?? 0n) + (data.amountChargedBack?.value ?? 0n),
+      reversals: {
+        refund: data.amountRefunded?.value ?? 0n,
+        chargeback: data.amountChargedBack?.value ?? 0n,
+      },
       label: data.metadata,
       createdAt: data.createdAt,
       checkoutUrl: data._links?.checkout?.href,
@@ -158,7 +161,6 @@ export class MollieApi implements Mollie {
       description: `Plan ${plan}, ${cycle} (${wanted.id})`,
       mandateId: wanted.mandateId,
       webhookUrl: this.webhookUrl,
-      // Mollie copies it to each of the subscription's payments.
       metadata: { workspace_id: wanted.workspaceId, subscription_id: wanted.id },
     };
     const key = `${wanted.id}-${body.startDate}`;

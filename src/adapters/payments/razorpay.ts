@@ -82,11 +82,19 @@ function newsOf({ event, created_at, payload }: z.infer<typeof webhook>): Razorp
   const dispute = payload.dispute?.entity;
   if (event === 'refund.processed' && payment?.amount_refunded)
     return {
-      reversal: { chargeId: payment.id, amount: fromMinorUnits(payment.amount_refunded, payment.currency) },
+      reversal: {
+        chargeId: payment.id,
+        source: 'refund',
+        amount: fromMinorUnits(payment.amount_refunded, payment.currency),
+      },
     };
   if (event === 'payment.dispute.lost' && dispute)
     return {
-      reversal: { chargeId: dispute.payment_id, amount: fromMinorUnits(dispute.amount, dispute.currency) },
+      reversal: {
+        chargeId: dispute.payment_id,
+        source: 'chargeback',
+        amount: fromMinorUnits(dispute.amount, dispute.currency),
+      },
     };
   const [subject, word = ''] = event.split('.');
   if (subject !== 'subscription' || !payload.subscription) return {};

@@ -28,14 +28,14 @@ function couponFor(ctx: Context, code: string, plan: string): Coupon {
 /** What a choice from the catalogue costs today. `planField` is the plan's name in the request. */
 export function quote(ctx: Context, choice: Choice, planField: string): { terms: Terms; trialDays: number } {
   const { plans, regionOf } = planSettings.of(ctx.core.settings);
-  const plan = plans.get(choice.plan);
+  // A price's own id, such as `pro:annual`, names its cycle.
+  const [planId = '', wanted = choice.billingCycle] = choice.plan.split(':');
+  const plan = plans.get(planId);
   if (!plan?.prices.length) {
     const forSale = [...plans.values()].filter(({ prices }) => prices.length > 0).map(({ id }) => id);
     throw badChoice(planField, `must be a plan that is for sale: ${forSale.join(', ') || 'there is none'}`);
   }
-  const price = pricesIn(plan, regionOf(choice.country)).find(
-    ({ cycle }) => cycle === (choice.billingCycle ?? cycle),
-  );
+  const price = pricesIn(plan, regionOf(choice.country)).find(({ cycle }) => cycle === (wanted ?? cycle));
   if (!price) throw badChoice('billingCycle', 'is not offered for this plan');
   const code = choice.coupon?.trim().toUpperCase() || undefined;
   const coupon = code ? couponFor(ctx, code, plan.id) : undefined;

@@ -3,10 +3,11 @@
 import { DAY_MS, iso } from '../../base/clock.js';
 import { ContractOpened, SubscriptionOrdered, type Terms } from '../../events/subscription.js';
 import type { Gateways } from '../../ports/payments.js';
-import { claim, claimId } from '../claim.js';
 import type { Context } from '../core/context.js';
+import { changeSubscription } from './changes.js';
+import { claimContract } from './contracts.js';
 import { badChoice, type Choice, quote } from './quote.js';
-import { SUBSCRIPTION_ID, Subscriptions } from './state.js';
+import { SUBSCRIPTION_ID } from './state.js';
 
 const GSTIN = /^\d{2}[A-Z]{5}\d{4}[A-Z][\dA-Z]{3}$/;
 
@@ -20,18 +21,13 @@ export interface PlanOrder extends RazorpayCheckout {
   readonly trialEndsAt: number | undefined;
 }
 
-/** Held by the workspace that a subscription at Razorpay pays for. */
-export function razorpayClaim(ctx: Context, reference: string): string {
-  return claimId(ctx, 'razorpay subscription', reference);
-}
-
 /** Undefined for the free plan. */
 export async function orderPlan(
   ctx: Context,
   gateways: Gateways,
   choice: Choice & { readonly gstNumber?: string },
 ): Promise<PlanOrder | undefined> {
-  if (choice.plan === 'free') return undefined;
+  if (['free', 'free:monthly'].includes(choice.plan)) return undefined;
   const { terms, trialDays } = quote(ctx, choice, 'plan');
   const gstNumber = choice.gstNumber?.replace(/\s/g, '').toUpperCase() || undefined;
   if (gstNumber && choice.country?.toUpperCase() === 'IN' && !GSTIN.test(gstNumber))
@@ -51,9 +47,8 @@ export async function startOrderedPlan(
   const { terms, trialEndsAt, razorpaySubscriptionId: reference, razorpayKeyId } = order;
   const steps = ctx.renewed();
   const subscription = { subscription_id: steps.newId(SUBSCRIPTION_ID) };
-  if (!(await claim(steps, razorpayClaim(ctx, reference), workspaceId, async () => false)))
-    throw new Error('Razorpay gave one subscription id to two workspaces');
-  const { state } = await steps.execute(Subscriptions, workspaceId, ({ revision }) =>
+  await claimContract(steps, 'razorpay', reference, workspaceId);
+  const state = await changeSubscription(steps, workspaceId, ({ revision }) =>
     revision >= 0
       ? []
       : [

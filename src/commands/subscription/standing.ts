@@ -20,6 +20,12 @@ export function lapsesAt(current: Current): number | undefined {
   return current.endsAt ?? (current.kind === 'paid' ? current.paidUntil + GRACE_MS : undefined);
 }
 
+/** The end of what is paid for, or of the trial. */
+export function periodEndOf(current: Current): number | undefined {
+  if (current.kind === 'assigned') return undefined;
+  return current.kind === 'paid' ? current.paidUntil : current.trialEndsAt;
+}
+
 /** When a trial stops working. */
 export function locksAt(current: Current): number | undefined {
   if (current.kind !== 'unpaid' || current.trialEndsAt === undefined) return undefined;

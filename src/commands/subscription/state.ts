@@ -1,4 +1,5 @@
 import { Map as ImmutableMap, Set as ImmutableSet } from 'immutable';
+import { amountOf } from '../../base/money.js';
 import type { Event } from '../../events/core/envelope.js';
 import {
   ContractClosed,
@@ -35,6 +36,7 @@ export interface Contract {
   readonly paidUntil?: number;
   /** The payment for the newest period. */
   readonly lastPaymentId?: string;
+  readonly carriedOver?: { readonly from: string; readonly amount: bigint };
   readonly report?: { readonly at: number; readonly failing: boolean };
 }
 
@@ -58,7 +60,6 @@ export interface Paid extends Common {
   readonly kind: 'paid';
   readonly terms: Terms;
   readonly paidUntil: number;
-  readonly billingAnchor: number;
   readonly renewalFailed: boolean;
 }
 
@@ -85,7 +86,6 @@ function begun(event: Event): Current | undefined {
       terms: data.terms,
       startedAt: Date.parse(data.starts_at),
       paidUntil: Date.parse(data.paid_until),
-      billingAnchor: Date.parse(data.billing_anchor),
       renewalFailed: false,
     };
   }
@@ -136,7 +136,17 @@ function evolveContracts(contracts: Subscription['contracts'], event: Event): Su
       paid_until,
       payment_id,
     } = event.data;
-    const first = { id, provider, terms, customerId: customer_id, mandateId: mandate_id, closed: false };
+    const carried = event.data.carried_over;
+    const carriedOver = carried && { from: carried.from, amount: amountOf(carried.amount) };
+    const first = {
+      id,
+      provider,
+      terms,
+      carriedOver,
+      customerId: customer_id,
+      mandateId: mandate_id,
+      closed: false,
+    };
     return contracts.set(id, {
       ...(contracts.get(id) ?? first),
       paidUntil: Date.parse(paid_until),

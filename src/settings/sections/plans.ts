@@ -137,6 +137,9 @@ export const planSettings = defineSection(
     return {
       plans,
       free,
+      /** The ones that a workspace can choose. */
+      listed: [...plans.values()].filter((plan) => plan === free || plan.prices.length > 0),
+      regions: given.regions,
       /** By code in upper case. */
       coupons: new Map(Object.entries(given.coupons).map(([code, coupon]) => [code.toUpperCase(), coupon])),
       /** With no country, the region that pays in the instance's currency. */

@@ -1,0 +1,30 @@
+import { BillingClosed, CustomerCreated } from '../../events/payment.js';
+import type { Gateways, Mollie } from '../../ports/payments.js';
+import type { Aggregate } from '../core/aggregate.js';
+import type { Context } from '../core/context.js';
+import { closeContract } from '../subscription/contracts.js';
+import { Subscriptions } from '../subscription/state.js';
+
+/** A workspace's id at Mollie, which is told nothing about its people. */
+const Customers: Aggregate<string | undefined> = {
+  name: 'customer',
+  initial: undefined,
+  evolve: (id, event) => (CustomerCreated.is(event) ? event.data.customer_id : id),
+};
+
+export async function customerOf(ctx: Context, mollie: Mollie, workspaceId: string): Promise<string> {
+  const made = (await ctx.load(Customers, workspaceId)) ?? (await mollie.createCustomer(workspaceId));
+  const { state } = await ctx.execute(Customers, workspaceId, (id) =>
+    id ? [] : [CustomerCreated.of(workspaceId, { customer_id: made })],
+  );
+  return state ?? made;
+}
+
+/** After an erasure: ends everything by which a provider could still charge. */
+export async function closeBilling(ctx: Context, gateways: Gateways, workspaceId: string): Promise<void> {
+  for (const contract of (await ctx.load(Subscriptions, workspaceId)).contracts.values())
+    await closeContract(ctx, gateways, workspaceId, contract);
+  const customerId = await ctx.load(Customers, workspaceId);
+  if (customerId) await gateways.mollie().deleteCustomer(customerId);
+  await ctx.execute(Customers, workspaceId, () => [BillingClosed.of(workspaceId, {})]);
+}

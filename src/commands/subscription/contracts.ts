@@ -1,0 +1,75 @@
+// The subscriptions that the providers keep for ours.
+import { ContractClosed, ContractOpened, type PaymentProvider } from '../../events/subscription.js';
+import type { Gateways, Mollie } from '../../ports/payments.js';
+import { claim, claimId, holderOf } from '../claim.js';
+import type { Context } from '../core/context.js';
+import { type Contract, Subscriptions } from './state.js';
+
+function claimOn(ctx: Context, provider: PaymentProvider, reference: string): string {
+  return claimId(ctx, `${provider} subscription`, reference);
+}
+
+/** Lets a webhook find the workspace from the provider's id alone. */
+export async function claimContract(
+  ctx: Context,
+  provider: PaymentProvider,
+  reference: string,
+  workspaceId: string,
+): Promise<void> {
+  if (!(await claim(ctx, claimOn(ctx, provider, reference), workspaceId, async () => false)))
+    throw new Error(`${provider} gave one subscription id to two workspaces`);
+}
+
+export async function findContract(
+  ctx: Context,
+  provider: PaymentProvider,
+  reference: string,
+): Promise<{ workspaceId: string; contract: Contract } | undefined> {
+  const workspaceId = await holderOf(ctx, claimOn(ctx, provider, reference));
+  if (!workspaceId) return undefined;
+  const contract = (await ctx.load(Subscriptions, workspaceId)).contracts.find(
+    (each) => each.reference === reference,
+  );
+  return contract && { workspaceId, contract };
+}
+
+/** An earlier attempt may have made it without our hearing, so we look before we make one. */
+export async function openMollieContract(
+  ctx: Context,
+  mollie: Mollie,
+  workspaceId: string,
+  { id, terms, customerId, mandateId, paidUntil = 0 }: Contract,
+): Promise<void> {
+  if (!customerId) throw new Error('a subscription at Mollie has no customer');
+  const firstChargeAt = Math.max(paidUntil, ctx.now());
+  const reference =
+    (await mollie.findSubscription(customerId, id)) ??
+    (await mollie.createSubscription({ id, workspaceId, customerId, mandateId, terms, firstChargeAt }));
+  await claimContract(ctx, 'mollie', reference, workspaceId);
+  await ctx.execute(Subscriptions, workspaceId, ({ contracts }) =>
+    contracts.get(id)?.reference
+      ? []
+      : [ContractOpened.of(workspaceId, { subscription_id: id, provider: 'mollie', reference })],
+  );
+}
+
+export async function closeContract(
+  ctx: Context,
+  gateways: Gateways,
+  workspaceId: string,
+  contract: Contract,
+): Promise<void> {
+  const { id, provider, reference, customerId } = contract;
+  if (contract.closed) return;
+  if (provider === 'razorpay' && reference) await gateways.razorpay().cancelSubscription(reference);
+  if (provider === 'mollie' && customerId) {
+    const made = reference ?? (await gateways.mollie().findSubscription(customerId, id));
+    if (made) await gateways.mollie().cancelSubscription(customerId, made);
+  }
+  await ctx.execute(Subscriptions, workspaceId, ({ contracts }) => {
+    const present = contracts.get(id);
+    return present?.closed || present?.reference !== reference
+      ? []
+      : [ContractClosed.of(workspaceId, { subscription_id: id })];
+  });
+}
