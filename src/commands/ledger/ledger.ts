@@ -6,7 +6,7 @@ import type { holdSchema } from '../../events/hold.js';
 import { type Credit, NO_CREDIT } from './credit.js';
 import { type AgentUse, NO_TALLY, type Tally } from './tally.js';
 
-// These bounds keep a restated ledger within one append.
+// A ledger is restated as one event, which must fit one append.
 export const MAX_OPEN_HOLDS = 2000;
 export const MAX_LIVE_CAPS = 5000;
 export const REMEMBERED_REFERENCES = 1000;
