@@ -68,9 +68,14 @@ async function withHistory(deployment) {
 export async function run() {
   const server = await startKeyledger({ config });
   const fresh = reportTarget(server, await licensed(server));
-  await compare('Usage reports, durable, against better-auth verify and decrement', fresh, await peerTarget(), {
-    atLeast: 5,
-  });
+  await compare(
+    'Usage reports, durable, against better-auth verify and decrement',
+    fresh,
+    await peerTarget(),
+    {
+      atLeast: 5,
+    },
+  );
 
   const deployment = await newDeployment();
   atEnd(() => deployment.close());

@@ -14,7 +14,7 @@ import { member } from '../core/access.js';
 import { MAX_PAGE, personalText, queryInt, timestamp } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
 import { inMillicents, millicents } from './millicents.js';
-import { pageOf, placeOfCursor, queryTime, timeCursor } from './time-cursor.js';
+import { placeOfCursor, queryTime, timeCursor, timePageOf } from './time-cursor.js';
 
 const tag = 'Credits';
 
@@ -106,7 +106,7 @@ export const creditRoutes: Route[] = [
         descending: true,
         limit: limit + 1,
       });
-      const { items, nextCursor } = pageOf(found, limit, ({ at }) => at);
+      const { items, nextCursor } = timePageOf(found, limit, ({ at }) => at);
       return { transactions: await Promise.all(items.map((doc) => present(ctx, doc))), nextCursor };
     },
   }),

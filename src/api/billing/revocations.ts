@@ -5,7 +5,7 @@ import { revocations, revocationsByTime } from '../../projections/licenses.js';
 import { anyone } from '../core/access.js';
 import { queryInt, timestamp } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
-import { pageOf, placeOfCursor, queryTime, timeCursor } from './time-cursor.js';
+import { placeOfCursor, queryTime, timeCursor, timePageOf } from './time-cursor.js';
 
 /** Far above the usual page, because a client that does not page would miss revocations. */
 const MAX_REVOCATIONS = 10_000;
@@ -42,7 +42,7 @@ export const revocationListRoute: Route = route({
       after: placeOfCursor(cursor),
       limit: limit + 1,
     });
-    const { items, nextCursor } = pageOf(found, limit, ({ revokedAt }) => revokedAt);
+    const { items, nextCursor } = timePageOf(found, limit, ({ revokedAt }) => revokedAt);
     const asked = { since: since === undefined ? null : iso(since), cursor: cursor ?? null };
     return {
       revocations: items.map(({ id, revokedAt, expiresAt }) => ({

@@ -17,7 +17,7 @@ export function placeOfCursor(cursor: string | undefined): [time: number, id: st
 }
 
 /** `found` was asked for with a limit of one more than `limit`. */
-export function pageOf<T extends { readonly id: string }>(
+export function timePageOf<T extends { readonly id: string }>(
   found: readonly T[],
   limit: number,
   timeOf: (item: T) => number,
