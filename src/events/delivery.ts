@@ -41,7 +41,7 @@ export const DeliveryDropped = defineEvent({
   name: 'delivery.dropped',
   description: 'A delivery fell due, and could not be tried.',
   audience: 'internal',
-  plain: { ...delivery, reason: z.enum(['endpoint_disabled', 'endpoint_deleted']) },
+  plain: { ...delivery, reason: z.enum(['endpoint_disabled', 'endpoint_deleted', 'event_lost']) },
 });
 
 export const DeliveryGivenUp = defineEvent({

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { Webhook } from 'standardwebhooks';
 import { DAY_MS, HOUR_MS } from '#src/base/clock.js';
+import { Workspaces } from '#src/commands/workspace/state.js';
+import { restoreWorkspace, suspendWorkspace } from '#src/commands/workspace/update.js';
 import { webhookDispatcher } from '#src/reactors/webhook-dispatcher.js';
 import { ALLOW_LOOPBACK, startReceiver } from '../stand-ins/receiver.js';
 import { signUp } from '../support/accounts.js';
@@ -131,6 +133,30 @@ describe('webhook deliveries that fail', () => {
     await ok(account.api.delete(hook.path));
     await server.advance(HOUR_MS);
     assert.equal(hook.requests.length, 1);
+  });
+
+  it('include one for an event that the log does not have', async () => {
+    const hook = await subscribe(account, receiver.inbox());
+    await newAgent(await signUp(server));
+    const position = await server.node.stores.log.head();
+    const entry = { id: 'lost', name: 'agent.registered', stream: 'agent-lost', revision: 0, position };
+    await webhookDispatcher(server.node.core)([{ ...entry, workspace: account.workspaceId }]);
+    await server.settle();
+    assert.deepEqual([(await hook.deliveries())[0].error, hook.requests], ['event_lost', []]);
+  });
+
+  it('wait while the workspace is suspended, and go on once it is restored', async () => {
+    const watcher = await subscribe(account, receiver.inbox(), ['workspace.suspended']);
+    const hook = await hookWithOneEvent(500);
+    hook.answer = 200;
+    const operate = (decide) => server.context().execute(Workspaces, account.workspaceId, decide);
+    await operate((workspace) => suspendWorkspace(workspace));
+    await server.advance(HOUR_MS);
+    assert.deepEqual([hook.requests.length, watcher.types()], [1, ['workspace.suspended']]);
+    await operate(restoreWorkspace);
+    await server.advance(HOUR_MS);
+    const errors = (await hook.deliveries())[0].attempt_log.map(({ error }) => error);
+    assert.deepEqual(errors, ['error_status', 'workspace_suspended', null]);
   });
 
   it('include a redirect, which is not followed', async () => {

@@ -11,7 +11,15 @@ import { hasFailedForDays, noteHealth } from '../webhook/health.js';
 import { signatureHeaders } from '../webhook/signature.js';
 import { overlapOf, type Webhook, Webhooks, webhookIn } from '../webhook/state.js';
 import { workspaceStatus } from '../workspace/active.js';
-import { dropDelivery, GONE, type Outcome, recordAttempt, requestRetry, retryTime } from './decide.js';
+import {
+  type DropReason,
+  dropDelivery,
+  GONE,
+  type Outcome,
+  recordAttempt,
+  requestRetry,
+  retryTime,
+} from './decide.js';
 import { messageFor } from './message.js';
 import { post } from './post.js';
 import { DELIVERY_ID, Deliveries, type Delivery } from './state.js';
@@ -21,18 +29,20 @@ export interface Sending {
   readonly signal?: AbortSignal;
 }
 
-/** Undefined if the workspace has just been erased, and its endpoints with it. */
 async function send(
   ctx: Context,
   { egress, signal }: Sending,
   webhook: Webhook,
   delivery: Delivery,
-): Promise<Outcome | undefined> {
+): Promise<Outcome | DropReason> {
   const url = await ctx.open(webhook.url);
   const secret = await ctx.open(webhook.secret);
-  if (!url || !secret) return undefined;
+  // Erased a moment ago, with its workspace.
+  if (!url || !secret) return 'endpoint_deleted';
+  const message = await messageFor(ctx, delivery);
+  if (!message) return 'event_lost';
   const previous = await ctx.open(overlapOf(webhook, ctx.now())?.secret);
-  const body = JSON.stringify(await messageFor(ctx, delivery));
+  const body = JSON.stringify(message);
   const headers = signatureHeaders({ id: delivery.eventId, body }, { secret, previous }, ctx.now());
   return post(egress, {
     url,
@@ -66,7 +76,7 @@ export async function attempt(ctx: Context, sending: Sending, delivery: Delivery
     const made = { number: delivery.attempts + 1, outcome, chance: Math.random() };
     await ctx.execute(Deliveries, delivery.id, (state, now) => recordAttempt(state, made, now));
   };
-  const drop = async (reason: 'endpoint_disabled' | 'endpoint_deleted'): Promise<void> => {
+  const drop = async (reason: DropReason): Promise<void> => {
     await ctx.execute(Deliveries, delivery.id, (state) => dropDelivery(state, reason));
   };
   const webhook = (await ctx.load(Webhooks, delivery.workspace)).find(({ id }) => id === delivery.webhookId);
@@ -79,7 +89,7 @@ export async function attempt(ctx: Context, sending: Sending, delivery: Delivery
     return record({ duration_ms: 0, error: 'workspace_suspended' });
   }
   const outcome = await send(ctx, sending, webhook, delivery);
-  if (!outcome) return drop('endpoint_deleted');
+  if (typeof outcome === 'string') return drop(outcome);
   await judgeEndpoint(ctx.renewed(), webhook, delivery, outcome);
   await record(outcome);
 }

@@ -22,6 +22,8 @@ const BACK_OFF_MS = [
 const JITTER = 0.1;
 const MAX_MANUAL_ATTEMPTS = 20;
 
+export type DropReason = DataOf<typeof DeliveryDropped>['reason'];
+
 export interface Outcome {
   readonly duration_ms: number;
   readonly response_status?: number;
@@ -65,10 +67,7 @@ export function recordAttempt(
   ];
 }
 
-export function dropDelivery(
-  delivery: Delivery | undefined,
-  reason: DataOf<typeof DeliveryDropped>['reason'],
-): Draft[] {
+export function dropDelivery(delivery: Delivery | undefined, reason: DropReason): Draft[] {
   return delivery?.dueAt === undefined
     ? []
     : [DeliveryDropped.of(delivery.workspace, { ...idsOf(delivery), reason })];
