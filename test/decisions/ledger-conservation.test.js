@@ -84,7 +84,11 @@ const perform = {
   wait(ledger, { ms }) {
     ledger.now += ms;
   },
-  restart: (ledger) => ledger.restart(),
+  restart(ledger) {
+    const { credit, spending } = ledger.state;
+    ledger.restart();
+    assert.deepEqual([ledger.state.credit, ledger.state.spending], [credit, spending]);
+  },
 };
 
 const sum = (events, field) => events.reduce((total, { data }) => total + amountOf(data[field] ?? '0'), 0n);
@@ -104,6 +108,8 @@ function assertConserved(ledger, exactMillionths) {
   );
   assert.ok(monthly >= 0n && (topup >= 0n || monthly === 0n), 'monthly credit pays a debt first');
   assert.equal(new Set(added.map(({ data }) => data.reference)).size, added.length);
+  const underToken = events.filter(({ data }) => data.token_id);
+  assert.equal(tokenSpendAt(state, 'token', ledger.now).spent, sum(underToken, 'cost'));
   assert.equal(sum(events, 'cost'), exactMillionths / 1_000_000n, 'rounding does not add up');
 }
 

@@ -89,6 +89,14 @@ describe("the ledger's credit", () => {
     assert.deepEqual(allow('15'), []);
   });
 
+  it('grants the first allowance once on a clock that is behind', () => {
+    const ledger = new PaperLedger(START);
+    ledger.now -= 1;
+    use(ledger, '0.40');
+    ledger.now += 1;
+    assert.deepEqual(shown(ledger), ['0.60', '0.00']);
+  });
+
   it('begins a new period at a new anchor', () => {
     const ledger = new PaperLedger(START);
     use(ledger, '0.40');

@@ -15,7 +15,8 @@ export function inPresentPeriod(ledger: Ledger, terms: Terms, now: number, decid
   const { credit } = ledger;
   if (now < credit.period.end) return decide(ledger, now);
   const anchor = isOpen(credit) ? credit.anchor : terms.openedAt;
-  const renewed = renewal(credit, { amount: terms.allowance, anchor }, now);
+  // A node whose clock is behind must not open a period from before the workspace existed.
+  const renewed = renewal(credit, { amount: terms.allowance, anchor }, Math.max(now, terms.openedAt));
   const begun = CreditsRenewed.of(terms.workspace, renewed);
   const decision = decide({ ...ledger, credit: withTerms(credit, renewed) }, now);
   return 'refusal' in decision ? { ...decision, events: [begun, ...decision.events] } : [begun, ...decision];

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
-import { MINUTE_MS } from '#src/base/clock.js';
+import { MINUTE_MS, SECOND_MS } from '#src/base/clock.js';
 import { CENT } from '#src/base/money.js';
 import { placeHold } from '#src/commands/ledger/holds.js';
+import { quote } from '#src/commands/subscription/quote.js';
+import { startOrderedPlan } from '#src/commands/subscription/registration.js';
 import { makeOperator } from '#src/commands/user/operator.js';
 import { addMember, newEmail, PASSWORD, signUp } from '../support/accounts.js';
 import { ok, refused } from '../support/client.js';
@@ -9,7 +11,9 @@ import { allTransactions, balanceOf, licenseRequest, newLicense } from '../suppo
 import { useServer } from '../support/server.js';
 
 describe('credits and licences, as the workspace changes', () => {
-  const server = useServer({ config: { models: { cent: { price: { input: '10000' } } } } });
+  const server = useServer({
+    config: { models: { cent: { price: { input: '10000' }, objectKey: 'cent.bin' } } },
+  });
   let operator;
   before(async () => {
     const login = { email: newEmail(), password: PASSWORD };
@@ -72,6 +76,24 @@ describe('credits and licences, as the workspace changes', () => {
     );
   });
 
+  it('stops issuing, downloads and holds when a trial ends unpaid, and still reads, revokes and records', async () => {
+    const account = await signUp(server);
+    const { workspaceId: workspace } = account;
+    const { terms } = quote(server.context(), { plan: 'pro' }, 'plan');
+    const order = { terms, trialEndsAt: server.clock.now() + SECOND_MS, razorpaySubscriptionId: 'sub_trial' };
+    await startOrderedPlan(server.context(), order, workspace);
+    const { jti, client, report } = await newLicense(server, account);
+    await server.advance(SECOND_MS);
+
+    await refused(account.api.post('/api/licenses/issue', licenseRequest()), 402, 'trial_expired');
+    await refused(client.get('/api/downloads/models/cent'), 402, 'trial_expired');
+    const hold = { workspace, amount: CENT, debitsCredits: false, expiresAt: server.clock.now() + MINUTE_MS };
+    await assert.rejects(placeHold(server.context(), hold), { code: 'trial_expired' });
+    await ok(report({ modelId: 'cent', inputTokens: 1 }));
+    assert.equal((await allTransactions(account))[0].amount, '-0.01');
+    await ok(account.api.post(`/api/licenses/${jti}/revoke`));
+  });
+
   it('lets a reviewer read, and neither issue nor revoke', async () => {
     const owner = await signUp(server);
     const { jti } = await newLicense(server, owner);
@@ -93,12 +115,11 @@ describe('credits and licences, as the workspace changes', () => {
   it("puts an erased workspace's licences on the revocation list", async () => {
     const account = await signUp(server);
     const { jti, report } = await newLicense(server, account);
+    const listed = async () =>
+      (await ok(server.api.get('/api/licenses/revocations'))).revocations.map((each) => each.jti);
+    const before = await listed();
     await ok(account.person.delete('/api/account', { password: account.password }));
     await refused(report({}), 401);
-    const { revocations } = await ok(server.api.get('/api/licenses/revocations'));
-    assert.deepEqual(
-      revocations.map((each) => each.jti),
-      [jti],
-    );
+    assert.deepEqual(await listed(), [...before, jti]);
   });
 });
