@@ -97,6 +97,15 @@ describe('the read-model port', () => {
     assert.deepEqual(await everything(), ['b', 'd']);
   });
 
+  it('removes any number of documents at once, and none for a stale projector', async () => {
+    await write(Array.from({ length: 5100 }, (_, n) => put({ id: `${n}`, owner: n === 7 ? 'bob' : 'ann' })));
+    const purge = [{ kind: 'removeWhere', collection: things, where: { owner: 'ann' } }];
+    assert.equal(await commit(START, '9', purge), 'stale');
+    assert.equal(await stores.readModels.count(things, byId, {}, 9999), 5100);
+    await write(purge);
+    assert.deepEqual(await everything(), ['7']);
+  });
+
   it('writes nothing of a commit that fails part-way', async () => {
     const unindexed = { kind: 'removeWhere', collection: notes, where: { colour: 'red' } };
     await assert.rejects(commit(START, '1', [put({ id: 'a' }), unindexed]), /colour/);

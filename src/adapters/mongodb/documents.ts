@@ -75,12 +75,22 @@ function storedDoc(fields: readonly string[], doc: Doc): Omit<StoredDoc, '_id'> 
   return { ...Object.fromEntries(indexed), _json: JSON.stringify(doc) };
 }
 
+function fieldsOf(collection: CollectionSpec): string[] {
+  return [...new Set(['id', ...collection.indexes.flatMap(indexFields)])];
+}
+
+export function removalFilter(collection: CollectionSpec, where: Readonly<Record<string, Scalar>>): Document {
+  const stray = Object.keys(where).find((field) => !fieldsOf(collection).includes(field));
+  if (stray) throw new Error(`${collection.name} has no index on ${stray}`);
+  return allOf(Object.entries(where));
+}
+
 /** The writes to one collection, in their order. */
 export function operationsOf(
   collection: CollectionSpec,
   writes: readonly Write[],
 ): AnyBulkWriteOperation<StoredDoc>[] {
-  const fields = [...new Set(['id', ...collection.indexes.flatMap(indexFields)])];
+  const fields = fieldsOf(collection);
   return writes.map((write) => {
     if (write.kind === 'remove') return { deleteOne: { filter: { _id: write.id } } };
     if (write.kind === 'put')
@@ -91,8 +101,6 @@ export function operationsOf(
           upsert: true,
         },
       };
-    const stray = Object.keys(write.where).find((field) => !fields.includes(field));
-    if (stray) throw new Error(`${collection.name} has no index on ${stray}`);
-    return { deleteMany: { filter: allOf(Object.entries(write.where)) } };
+    return { deleteMany: { filter: removalFilter(collection, write.where) } };
   });
 }

@@ -12,7 +12,14 @@ import {
   type Write,
 } from '../../ports/read-models.js';
 import { LONG_TIMEOUT_MS, MongoStore, TIMEOUT_MS } from './database.js';
-import { filterOf, findOptionsOf, indexKeys, operationsOf, type StoredDoc } from './documents.js';
+import {
+  filterOf,
+  findOptionsOf,
+  indexKeys,
+  operationsOf,
+  removalFilter,
+  type StoredDoc,
+} from './documents.js';
 import { transact } from './transaction.js';
 
 /** `dropAll` touches no other collection, so a database that is shared by mistake loses nothing. */
@@ -21,6 +28,7 @@ const CHECKPOINTS = 'checkpoints';
 /** Exists while `dropAll` is under way, which cannot be one transaction. */
 const DROPPING = 'dropping';
 const COMMIT_TIMEOUT_MS = 10_000;
+const MAX_REMOVALS = 5000;
 
 function byCollection(writes: readonly Write[]): Map<CollectionSpec, Write[]> {
   const groups = new Map<CollectionSpec, Write[]>();
@@ -32,7 +40,7 @@ function byCollection(writes: readonly Write[]): Map<CollectionSpec, Write[]> {
 }
 
 export class MongoReadModels extends MongoStore implements ReadModelStore {
-  private readonly positions: Collection<{ _id: string; position: Position }>;
+  private readonly positions: Collection<{ _id: string; position: Position; commits?: number }>;
   private readonly listeners: ((collections: readonly string[]) => void)[] = [];
 
   constructor(db: Db) {
@@ -75,24 +83,19 @@ export class MongoReadModels extends MongoStore implements ReadModelStore {
   }
 
   async checkpoints(): Promise<Map<string, Position>> {
-    const found = await this.guarded(this.positions.find({}, { batchSize: 1000 }).toArray());
+    const found = await this.guarded(
+      this.positions.find({}, { batchSize: 1000, projection: { position: 1 } }).toArray(),
+    );
     return new Map(found.map(({ _id, position }) => [_id, position]));
   }
 
   async commit(commit: Commit): Promise<'committed' | 'stale'> {
     const groups = byCollection(commit.writes);
-    const purges = commit.writes.some(({ kind }) => kind === 'removeWhere');
-    const timeoutMs = purges ? LONG_TIMEOUT_MS : COMMIT_TIMEOUT_MS;
-    const committed = await this.guarded(
-      transact(this.db, timeoutMs, async (session) => {
-        if (!(await this.moveCheckpoints(commit, session))) return false;
-        for (const [collection, writes] of groups)
-          await this.docs(collection).bulkWrite(operationsOf(collection, writes), { session });
-        return true;
-      }),
-      timeoutMs,
-    );
-    if (!committed) return 'stale';
+    const writeAll = async (session: ClientSession): Promise<void> => {
+      for (const [collection, writes] of groups)
+        await this.docs(collection).bulkWrite(operationsOf(collection, writes), { session });
+    };
+    if (!(await this.thinOutRemovals(commit)) || !(await this.fenced(commit, writeAll))) return 'stale';
     const names = [...groups.keys()].map(({ name }) => name);
     for (const listener of this.listeners) listener(names);
     return 'committed';
@@ -125,6 +128,43 @@ export class MongoReadModels extends MongoStore implements ReadModelStore {
     return found.map(({ name }) => name);
   }
 
+  /** Runs `work` in the transaction that moves the checkpoints. False, with nothing written, if they are stale. */
+  private fenced(commit: Commit, work: (session: ClientSession) => Promise<unknown>): Promise<boolean> {
+    const purges = commit.writes.some(({ kind }) => kind === 'removeWhere');
+    const timeoutMs = purges ? LONG_TIMEOUT_MS : COMMIT_TIMEOUT_MS;
+    const committing = transact(this.db, timeoutMs, async (session) => {
+      if (!(await this.moveCheckpoints(commit, session))) return false;
+      await work(session);
+      return true;
+    });
+    return this.guarded(committing, timeoutMs);
+  }
+
+  /**
+   * A removal too large for one transaction would stop the projectors for good. So its bulk goes ahead of the
+   * commit, in transactions that leave the checkpoints where they are. False if they have been moved.
+   */
+  private async thinOutRemovals(commit: Commit): Promise<boolean> {
+    for (const write of commit.writes) {
+      if (write.kind !== 'removeWhere') continue;
+      const docs = this.docs(write.collection);
+      const filter = removalFilter(write.collection, write.where);
+      const next = async (): Promise<string[]> => {
+        const found = docs.find(filter, {
+          projection: { _id: 1 },
+          limit: MAX_REMOVALS,
+          batchSize: MAX_REMOVALS,
+        });
+        return (await this.guarded(found.toArray(), LONG_TIMEOUT_MS)).map(({ _id }) => _id);
+      };
+      for (let ids = await next(); ids.length === MAX_REMOVALS; ids = await next()) {
+        const remove = (session: ClientSession) => docs.deleteMany({ _id: { $in: ids } }, { session });
+        if (!(await this.fenced({ ...commit, to: commit.from }, remove))) return false;
+      }
+    }
+    return true;
+  }
+
   /** The transaction's first write, so that of two projectors the second stops before it has done any work. */
   private async moveCheckpoints({ projections, from, to }: Commit, session: ClientSession): Promise<boolean> {
     if (from === START) {
@@ -133,10 +173,11 @@ export class MongoReadModels extends MongoStore implements ReadModelStore {
       }));
       await this.positions.bulkWrite(additions, { session });
     }
+    // The count makes this a write, and so a conflict with any other, even when the position stays.
     const standing = { _id: { $in: projections }, position: from };
     const { matchedCount } = await this.positions.updateMany(
       standing,
-      { $set: { position: to } },
+      { $set: { position: to }, $inc: { commits: 1 } },
       { session },
     );
     return matchedCount === projections.length;
