@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { ALLOW_LOOPBACK, startReceiver } from '../stand-ins/receiver.js';
 import { signUp } from '../support/accounts.js';
-import { newAgent } from '../support/agents.js';
+import { newAgent, newToken, verify } from '../support/agents.js';
 import { ok } from '../support/client.js';
 import { clusterDeployment } from '../support/cluster.js';
 import { environmentOf } from '../support/environment.js';
@@ -77,6 +77,28 @@ describe('nodes as processes', () => {
     } finally {
       await receiver.close();
     }
+  });
+
+  it('agree when one was frozen with its leases and caches, and wakes after a revocation', async () => {
+    const sleeper = await spawn();
+    const account = await signUp(sleeper);
+    const { token, token_id, agent_id } = await newToken(account);
+    const other = await spawn();
+    const api = other.as(account.key);
+    const chainOn = async (client) =>
+      (await ok(client.get('/v1/audit/export?format=json&hours=all&show_all=true'))).entries;
+    await Promise.all(Array.from({ length: 10 }, () => newToken(account, { agent_id })));
+    assert.equal((await verify(sleeper, token)).valid, true);
+
+    process.kill(sleeper.pid, 'SIGSTOP');
+    await ok(api.post(`/v1/tokens/${token_id}/revoke`));
+    const chain = await eventually(() => chainOn(api), TAKEOVER);
+    const asked = sleeper.api.post('/v1/tokens/verify', { token });
+    process.kill(sleeper.pid, 'SIGCONT');
+    const { status, body } = await asked;
+    assert.ok(status === 503 || body.valid === false, JSON.stringify(body));
+    assert.deepEqual(await eventually(() => chainOn(account.api)), chain);
+    assert.equal(chain.filter(({ data }) => data.token_id === token_id).length, 2);
   });
 
   it('refuse to start on a log that is behind the read models, or with another master key', async () => {
