@@ -15,7 +15,7 @@ export const MemberInvited = defineEvent({
   personal: { email: z.string() },
   // The address must go when either the workspace or the invited person is erased, so it has a key of its own.
   sealedFor: 'invitation_id',
-  undisclosed: { digest: z.string(), mailbox: z.string() },
+  undisclosed: { digest: z.string(), mailbox: z.string(), key_epoch: z.int() },
 });
 
 export const InvitationAccepted = defineEvent({

@@ -9,6 +9,7 @@ import {
 } from '../events/api-key.js';
 import type { Sealed } from '../events/core/sealed.js';
 import { MemberRemoved } from '../events/member.js';
+import { AccountTakenOver } from '../events/user.js';
 import { on, readModel } from './core/read-model.js';
 
 export interface ApiKeyDoc {
@@ -62,6 +63,7 @@ export const apiKeysProjection = model.project([
       batch.put(apiKeys, { ...key, lastUsedAt, lastRequests: data.requests });
   }),
   on(ApiKeyDeleted, ({ data }, batch) => batch.remove(apiKeys, data.key_id)),
+  on(AccountTakenOver, ({ data }, batch) => batch.removeWhere(apiKeys, { userId: data.user_id })),
   on(MemberRemoved, ({ data, workspace }, batch) =>
     batch.removeWhere(apiKeys, { userId: data.user_id, workspace }),
   ),

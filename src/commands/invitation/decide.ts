@@ -47,7 +47,7 @@ export function invitationsOf(
 /** Inviting an address again replaces its pending invitation, which is also how to send the mail again. */
 export function invite(
   state: Workspace | undefined,
-  acting: Acting,
+  acting: Acting & { readonly keyEpoch: number },
   { token, email, mailbox, userId, role, expiresAt: wanted }: NewInvitation,
   now: number,
 ): Draft[] {
@@ -77,6 +77,7 @@ export function invite(
       email,
       digest: token.digest,
       mailbox,
+      key_epoch: acting.keyEpoch,
     }),
   ];
 }

@@ -34,6 +34,8 @@ export interface Invitation {
   readonly digest: string;
   readonly role: Role;
   readonly invitedBy: string;
+  /** The inviter's, as on an API key. */
+  readonly keyEpoch: number;
   /** A pending one may have expired. */
   readonly status: 'pending' | 'accepted' | 'revoked';
   readonly createdAt: number;
@@ -126,9 +128,15 @@ function evolveMembers(workspace: Workspace, event: Event): Workspace {
 function evolveInvitations(workspace: Workspace, event: Event): Workspace {
   const { invitations } = workspace;
   if (MemberInvited.is(event)) {
-    const { invitation_id: id, invited_by: invitedBy, expires_at: expiry, ...rest } = event.data;
+    const {
+      invitation_id: id,
+      invited_by: invitedBy,
+      key_epoch: keyEpoch,
+      expires_at: expiry,
+      ...rest
+    } = event.data;
     const times = { createdAt: event.at, expiresAt: Date.parse(expiry), revision: event.revision };
-    const invitation: Invitation = { id, invitedBy, ...rest, ...times, status: 'pending' };
+    const invitation: Invitation = { id, invitedBy, keyEpoch, ...rest, ...times, status: 'pending' };
     return { ...workspace, invitations: invitations.set(id, invitation) };
   }
   const end = (id: string, status: Invitation['status']): Workspace => ({
