@@ -1,0 +1,460 @@
+// Generated from /openapi.json by `npm run generate`. Do not edit.
+// biome-ignore-all format: a line for each route
+
+export type BillingError = { error: string; code: string };
+export type ControlError = { error: { type: string; code: string; message: string; request_id: string; [k: string]: unknown }; detail: string };
+export type OAuthError = { error: string; error_description: string; [k: string]: unknown };
+export type OnboardingError = { error: string; code: string };
+export type ProxyError = { code?: unknown; message?: unknown; [k: string]: unknown };
+export type TokenTree = { token_id: string; agent_id: string; parent_token_id: (string | null); status: ("active" | "expired" | "revoked"); scope: string[]; target_service: (string | null); intent: (string | null); approval_id: (string | null); approved_by: (string | null); dpop_jkt: (string | null); issued_at: string; expires_at: string; spend_limit: (string | null); spent: string; held: string; remaining: (string | null); children: TokenTree[]; has_more_children: boolean };
+export type VaultError = { error: string; code: string };
+
+export interface Operations {
+  acceptInvitation: { input: { body: { invitation_token: string } }; reply: { object: "workspace_member"; workspace_id: string; user_id: string; email: (string | null); display_name: (string | null); role: ("owner" | "admin" | "member" | "reviewer"); status: ("active" | "inactive"); created_at: number } };
+  acceptTeamInvite: { input: { body: { token: string; password: string; name?: string } }; reply: { accessToken: string; accessExpiresAt: string; refreshToken: string; refreshExpiresAt: string; user: { id: string; email: (string | null); emailVerified: boolean; name: (string | null); role: (("owner" | "admin" | "member" | "reviewer") | null); createdAt: string }; tenant: ({ id: string; name: (string | null); createdAt: string } | null) } };
+  activateApiKey: { input: { params: { key_id: string } }; reply: { object: "api_key"; id: string; status: ("active" | "inactive" | "expired" | "deleted") } };
+  addDomain: { input: { body: { domain: string } }; reply: { domain_id: string; domain: string; verified: boolean; txt_record_name: string; txt_record_value: string; created_at: string; verified_at: (string | null) } };
+  addMember: { input: { body: { user_id: string; role?: (("owner" | "admin" | "member" | "reviewer") | null); email?: (string | null); display_name?: (string | null) } }; reply: Operations['acceptInvitation']['reply'] };
+  addWorkspaceMember: { input: { params: { workspace_id: string }; body: { user_id: string; role?: (("owner" | "admin" | "member" | "reviewer") | null); email?: (string | null); display_name?: (string | null) } }; reply: Operations['acceptInvitation']['reply'] };
+  appForgotPassword: { input: { body: { email: string } }; reply: undefined };
+  appLogin: { input: { body: { email: string; password: string; app: ("dashboard" | "dm-portal" | "manage") } }; reply: { accessToken: string; refreshToken: string; user: { id: string; email: (string | null); name: string; role: ("admin" | "member" | "reviewer" | "super_admin"); appAccess: ("dashboard" | "dm-portal" | "manage")[]; tenantId?: string; tenantName?: (string | null) } } };
+  appLogout: { input: Record<never, never>; reply: undefined };
+  appRefresh: { input: { body: { refreshToken: string } }; reply: { accessToken: string } };
+  appResetPassword: { input: { body: { token: string; newPassword: string } }; reply: undefined };
+  approveApproval: { input: { params: { approval_id: string }; body?: { reason?: (string | null) } }; reply: { approval_id: string; status: ("pending" | "approved" | "denied" | "collected" | "expired"); agent_id: string; scope: string[]; ttl: number; target_service: (string | null); spend_limit: (string | null); parent_token_id: (string | null); intent: (string | null); policy_ids: string[]; requested_by: { type: ("user" | "api_key" | "agent" | "license" | "operator" | "system" | "anonymous"); id: (string | null) }; created_at: string; expires_at: string; decided_by: (string | null); decided_at: (string | null); reason: (string | null); token_id: (string | null) } };
+  cancelSubscription: { input: Record<never, never>; reply: { id: (string | null); planId: string; planName: string; status: ("active" | "trialing" | "pending" | "trial_expired" | "past_due"); provider: (("mollie" | "razorpay" | "operator") | null); billingCycle: (("monthly" | "annual") | null); priceAmount: (number | null); currency: (string | null); coupon: (string | null); monthlyCreditMillicents: number; deviceLimit: number; trialEndsAt: (string | null); currentPeriodEnd: (string | null); cancelAtPeriodEnd: boolean; endsAt: (string | null) } };
+  changeAppPassword: { input: { body: { currentPassword: string; newPassword: string } }; reply: { success: true } };
+  changeAutoRecharge: { input: { body?: { enabled?: boolean; thresholdEur?: (string | number); amountEur?: (string | number) } }; reply: { enabled: boolean; status: ("none" | "awaiting_mandate" | "setup_failed" | "disabled" | "charging" | "paused" | "active"); hasMandate: boolean; thresholdEur: (number | null); amountEur: (number | null); currency: string; pausedUntil: (string | null) } };
+  checkOutPlan: { input: { body: { planId: string; redirectUrl: string; billingCycle?: (("monthly" | "annual") | null); country?: (string | null); coupon?: (string | null) } }; reply: { checkoutUrl: string; molliePaymentId: string; paymentId: string } };
+  compareAgentUsage: { input: { query: { agentIds: string; period?: ("24h" | "7d" | "30d" | "90d") } }; reply: { agents: { totalRequests: number; errorRate: number; p50Latency: number; p95Latency: number; p99Latency: number; totalTokensIn: number; totalTokensOut: number; costCents: number; budgetCents: (number | null); spentThisMonthCents: number; burnRateCentsPerHour: number; projectedMonthlyCents: number; daysUntilBudget: (number | null); agentId: string; name: (string | null) }[] } };
+  completeRegistration: { input: { body: { plan: string; coupon?: (string | null) } }; reply: { tenantId: string; userId: string; plan: string; accessToken: string; refreshToken: string; razorpaySubscriptionId?: string; razorpayKeyId?: string } };
+  confirmPasswordReset: { input: { body: { token: string; new_password: string } }; reply: { status: "ok"; message: string } };
+  confirmSignUp: { input: { body: { email: string; code: string } }; reply: { access_token: string; token_type: "bearer"; access_token_expires_at: number; user_id: string; workspace_id: (string | null); workspace_role: (("owner" | "admin" | "member" | "reviewer") | null); scopes: string[] } };
+  createAccountKey: { input: { body: { name: string; scopes?: ("agents:read" | "api_keys:read" | "api_keys:write" | "approvals:read" | "audit:read" | "billing:read" | "licenses:read" | "models:read" | "policies:read" | "providers:read" | "responses:read" | "tokens:read" | "usage:read" | "webhooks:read" | "workspace_members:read" | "workspace_members:write" | "licenses:write" | "responses:cancel" | "responses:create" | "tokens:issue" | "tokens:revoke" | "approvals:decide" | "agents:write" | "billing:write" | "policies:write" | "providers:write" | "webhooks:write")[] } }; reply: { key_id: string; name: (string | null); prefix: string; scopes: string[]; status: ("active" | "inactive" | "expired"); created_by: string; created_at: string; expires_at: (string | null); last_used_at: (string | null); key: string } };
+  createAgent: { input: { body: { name: string; owner?: (string | null); description?: (string | null); model_provider?: (string | null); model_name?: (string | null); framework?: (string | null); allowed_domains?: string[]; public_key?: { kty: "OKP"; crv: "Ed25519"; x: string; d?: { [k: string]: unknown } } } }; reply: { agent_id: string; name: (string | null); owner: (string | null); description: (string | null); model_provider: (string | null); model_name: (string | null); framework: (string | null); allowed_domains: string[]; project_id: string; status: ("active" | "paused" | "revoked"); public_key: { kty: "OKP"; crv: "Ed25519"; x: string }; created_at: string; updated_at: string; private_key?: { kty: "OKP"; crv: "Ed25519"; x: string; d: string } } };
+  createApiKey: { input: { body?: { name?: (string | null); scopes?: (("agents:read" | "api_keys:read" | "api_keys:write" | "approvals:read" | "audit:read" | "billing:read" | "licenses:read" | "models:read" | "policies:read" | "providers:read" | "responses:read" | "tokens:read" | "usage:read" | "webhooks:read" | "workspace_members:read" | "workspace_members:write" | "licenses:write" | "responses:cancel" | "responses:create" | "tokens:issue" | "tokens:revoke" | "approvals:decide" | "agents:write" | "billing:write" | "policies:write" | "providers:write" | "webhooks:write")[] | null); expires_at?: ((number | string) | null) } }; reply: { object: "api_key"; id: string; workspace_id: string; name: (string | null); prefix: string; scopes: string[]; status: ("active" | "inactive" | "expired"); created_by: string; created_at: number; expires_at: (number | null); last_used_at: (number | null); api_key: string } };
+  createCustomProvider: { input: { body: { slug: string; displayName: string; baseUrl: string; authType?: ("bearer" | "header" | "basic" | "query"); authHeaderName?: (string | null); authQueryParam?: (string | null); pricePerRequestCents?: number } }; reply: { provider: { id: string; slug: string; displayName: (string | null); isBuiltIn: boolean; baseUrl: (string | null); authType: string; authHeaderName: (string | null); authQueryParam: (string | null); pricePerRequestCents: number; state: ("CLOSED" | "HALF_OPEN" | "OPEN"); createdAt: (string | null) } } };
+  createInvitation: { input: { params: { workspace_id: string }; body: { email: string; role?: (("owner" | "admin" | "member" | "reviewer") | null); expires_at?: ((number | string) | null) } }; reply: { object: "workspace_invitation"; id: string; workspace_id: string; email: (string | null); role: ("owner" | "admin" | "member" | "reviewer"); status: ("pending" | "accepted" | "revoked" | "expired"); invited_by: string; created_at: number; expires_at: number; invitation_token: string } };
+  createPolicy: { input: { body: { name: string; description?: (string | null); priority?: number; rules: ({ action: ("allow" | "deny" | "require_approval"); scope_pattern: string } | { action: "throttle"; scope_pattern: string; limit: number; window_seconds: number })[]; is_active?: boolean } }; reply: { policy_id: string; name: (string | null); description: (string | null); priority: number; rules: ({ action: ("allow" | "deny" | "require_approval"); scope_pattern: string } | { action: "throttle"; scope_pattern: string; limit: number; window_seconds: number })[]; is_active: boolean; created_at: string; updated_at: string } };
+  createProject: { input: { body: { name: string; description?: (string | null) } }; reply: { project: { id: string; name: (string | null); description: (string | null); isDefault: boolean; createdAt: string } } };
+  createProviderAccount: { input: { body: { agentId: string; providerSlug: string; mode?: ("byok" | "managed"); credentials?: { [k: string]: string }; allowedMethods?: (("GET" | "HEAD" | "POST" | "PUT" | "PATCH" | "DELETE")[] | null); allowedPaths?: (string[] | null) } }; reply: { account: { id: string; agentId: string; providerSlug: string; status: ("active" | "needs_credentials" | "provider_deleted"); isByok: ("true" | "false"); mode: ("byok" | "managed"); allowedMethods: (string[] | null); allowedPaths: (string[] | null); rotatedAt: (string | null); createdAt: string } } };
+  createProxyKey: { input: { body: { name: string; scope?: ("agent" | "project" | "org"); projectId?: (string | null); agentId?: (string | null); expiresAt?: (string | null) } }; reply: { key: { id: string; name: (string | null); keyPrefix: string; scope: ("agent" | "project" | "org"); projectId: (string | null); agentId: (string | null); lastUsedAt: (string | null); expiresAt: (string | null); createdAt: string }; secretKey: string } };
+  createTeamInvite: { input: { body: { email: string; role?: ("admin" | "member") } }; reply: { id: string; email: (string | null); role: ("owner" | "admin" | "member" | "reviewer"); invitedBy: string; createdAt: string; expiresAt: string } };
+  createVaultAgent: { input: { body: { name: string; description?: (string | null); budgetCentsMonthly?: (number | null); rpmLimit?: (number | null); rpdLimit?: (number | null); projectId?: string } }; reply: { agent: { id: string; projectId: string; name: (string | null); slug: (string | null); description: (string | null); status: ("active" | "paused" | "revoked"); budgetCentsMonthly: (number | null); rpmLimit: (number | null); rpdLimit: (number | null); createdAt: string; updatedAt: string } } };
+  createWebhook: { input: { body: { url: string; events?: (string[] | null); description?: (string | null) } }; reply: { webhook_id: string; url: (string | null); events: string[]; description: (string | null); status: ("active" | "disabled"); disabled_reason: (("manual" | "gone" | "failing") | null); disabled_at: (string | null); previous_secret_expires_at: (string | null); created_at: string; secret: string } };
+  createWorkspace: { input: { body: { name: string; slug?: (string | null); type?: (("personal" | "team" | "organization") | null); billing_email?: (string | null) } }; reply: { object: "workspace"; id: string; name: (string | null); slug: (string | null); type: ("personal" | "team" | "organization"); status: ("active" | "suspended" | "erased"); role: (("owner" | "admin" | "member" | "reviewer") | null); plan: string; usage_limit_monthly: (number | null); billing_email: (string | null); billing_account_id: (string | null); billing_customer_ref: (string | null); member_count: number; created_at: number; updated_at: number } };
+  deactivateApiKey: { input: { params: { key_id: string } }; reply: Operations['activateApiKey']['reply'] };
+  delegateToken: { input: { body: { scope: string[]; ttl?: (number | null); target_service?: (string | null); intent?: (string | null); spend_limit?: (string | null); dpop_jkt?: (string | null); approval_id?: (string | null) } }; reply: { token: string; token_id: string; expires_at: string; scope: string[]; spend_limit?: string } | { status: "pending_approval"; approval_id: string; expires_at: string } };
+  deleteAccountKey: { input: { params: { key_id: string } }; reply: { key_id: string; deleted: boolean } };
+  deleteApiKey: { input: { params: { key_id: string } }; reply: Operations['activateApiKey']['reply'] };
+  deleteCustomProvider: { input: { params: { custom_provider_id: string } }; reply: { success: boolean } };
+  deleteDomain: { input: { params: { domain_id: string } }; reply: { domain_id: string; deleted: boolean } };
+  deletePolicy: { input: { params: { policy_id: string } }; reply: { policy_id: string; deleted: boolean } };
+  deleteProject: { input: { params: { project_id: string } }; reply: { success: boolean } };
+  deleteVaultAgent: { input: { params: { agent_id: string } }; reply: { success: boolean } };
+  deleteWebhook: { input: { params: { webhook_id: string } }; reply: { webhook_id: string; deleted: boolean } };
+  denyApproval: { input: { params: { approval_id: string }; body?: { reason?: (string | null) } }; reply: Operations['approveApproval']['reply'] };
+  endOtherSignIns: { input: Record<never, never>; reply: undefined };
+  endSignIn: { input: { params: { sign_in_id: string } }; reply: undefined };
+  eraseAccount: { input: { body?: { password?: string } }; reply: { ok: boolean } };
+  eraseSelf: { input: { body?: { password?: string } }; reply: { user_id: string; status: "erased" } };
+  exportAccount: { input: Record<never, never>; reply: { format: "keyledger.account-export/1"; exportedAt: string; user: { id: string; email: (string | null); emailVerified: boolean; name: (string | null); role: (("owner" | "admin" | "member" | "reviewer") | null); createdAt: string }; tenant: ({ id: string; name: (string | null); createdAt: string } | null); memberships: { workspaceId: string; name: (string | null); role: ("owner" | "admin" | "member" | "reviewer"); joinedAt: string }[]; invitations: { workspaceId: string; role: ("owner" | "admin" | "member" | "reviewer"); status: string; createdAt: string }[]; records: { id: string; type: string; occurredAt: string; workspaceId: (string | null); actor: { type: ("user" | "api_key" | "agent" | "license" | "operator" | "system" | "anonymous"); id: (string | null) }; data: { [k: string]: unknown } }[]; workspace: ({ id: string; members: { id: string; email: (string | null); name: (string | null); role: ("owner" | "admin" | "member" | "reviewer"); createdAt: string }[]; records: { id: string; type: string; occurredAt: string; workspaceId: (string | null); actor: { type: ("user" | "api_key" | "agent" | "license" | "operator" | "system" | "anonymous"); id: (string | null) }; data: { [k: string]: unknown } }[]; audit: { format: "keyledger.audit-export/1"; entries: { sequence: number; event_id: string; event_type: string; event_version: number; occurred_at: string; workspace_id: string; actor: { type: ("user" | "api_key" | "agent" | "license" | "operator" | "system" | "anonymous"); id: (string | null) }; agent_id: (string | null); request_id: (string | null); cause: (string | null); data: { [k: string]: unknown }; prev_hash: string; hash: string; salts: { [k: string]: string }; erased?: string[] }[]; checkpoint: string } } | null) } };
+  exportAgentCalls: { input: { params: { agent_id: string }; query?: { format?: ("json" | "csv"); period?: ("24h" | "7d" | "30d" | "90d") } }; reply: { logs: { id: string; createdAt: string; requestId: (string | null); keyId: (string | null); tokenId: (string | null); providerSlug: string; model: (string | null); method: (string | null); path: (string | null); statusCode: number; errorCode: (string | null); durationMs: number; tokensIn: number; cachedTokens: number; cacheWriteTokens: number; tokensOut: number; costCents: number; estimated: boolean }[] } | string };
+  exportAudit: { input: { query?: { hours?: ("all" | number); agent_id?: string; agent_name?: string; event_type?: string; show_all?: string; format?: ("csv" | "json") } }; reply: { format: "keyledger.audit-export/1"; entries: { sequence: number; event_id: string; event_type: string; event_version: number; occurred_at: string; workspace_id: string; actor: { type: ("user" | "api_key" | "agent" | "license" | "operator" | "system" | "anonymous"); id: (string | null) }; agent_id: (string | null); request_id: (string | null); cause: (string | null); data: { [k: string]: unknown }; prev_hash: string; hash: string; salts: { [k: string]: string }; erased?: string[] }[]; checkpoint: string } | string };
+  finishProviderSignIn: { input: { params: { provider: string }; query: { code?: string; state: string; iss?: string; error?: string; redirect_url?: string } }; reply: Operations['confirmSignUp']['reply'] };
+  forgotPassword: { input: { body: { email: string } }; reply: { ok: true } };
+  getAccount: { input: Record<never, never>; reply: { user: { id: string; email: (string | null); emailVerified: boolean; name: (string | null); role: (("owner" | "admin" | "member" | "reviewer") | null); createdAt: string }; tenant: ({ id: string; name: (string | null); createdAt: string } | null) } };
+  getAgent: { input: { params: { agent_id: string } }; reply: { agent_id: string; name: (string | null); owner: (string | null); description: (string | null); model_provider: (string | null); model_name: (string | null); framework: (string | null); allowed_domains: string[]; project_id: string; status: ("active" | "paused" | "revoked"); public_key: { kty: "OKP"; crv: "Ed25519"; x: string }; created_at: string; updated_at: string } };
+  getAgentUsage: { input: { params: { agent_id: string }; query?: { start?: string; end?: string } }; reply: { usage: { providerSlug: string; totalRequests: number; totalTokensIn: number; totalTokensOut: number; totalCostCents: number; avgDurationMs: number }[] } };
+  getAgentUsageByProvider: { input: { params: { agent_id: string }; query?: { period?: ("24h" | "7d" | "30d" | "90d") } }; reply: { providers: { providerSlug: string; totalRequests: number; totalTokensIn: number; totalTokensOut: number; totalCostCents: number; errorCount: number; avgLatency: number; p95Latency: number }[] } };
+  getAgentUsageSummary: { input: { params: { agent_id: string }; query?: { period?: ("24h" | "7d" | "30d" | "90d") } }; reply: { totalRequests: number; errorRate: number; p50Latency: number; p95Latency: number; p99Latency: number; totalTokensIn: number; totalTokensOut: number; costCents: number; budgetCents: (number | null); spentThisMonthCents: number; burnRateCentsPerHour: number; projectedMonthlyCents: number; daysUntilBudget: (number | null) } };
+  getAgentUsageTimeseries: { input: { params: { agent_id: string }; query?: { period?: ("24h" | "7d" | "30d" | "90d"); interval?: ("hour" | "day") } }; reply: { timeseries: { bucket: string; requests: number; errors: number; avgLatency: number; costCents: number }[] } };
+  getAnyBalance: { input: { params: { workspace_id: string } }; reply: { currency: string; monthly: string; topup: string; total: string; held: string } };
+  getAnyWorkspace: { input: { params: { workspace_id: string } }; reply: { object: "workspace"; id: string; name: (string | null); slug: (string | null); type: ("personal" | "team" | "organization"); status: ("active" | "suspended" | "erased"); role: (("owner" | "admin" | "member" | "reviewer") | null); plan: string; usage_limit_monthly: (number | null); billing_email: (string | null); billing_account_id: (string | null); billing_customer_ref: (string | null); member_count: number; created_at: number; updated_at: number; owners: { user_id: string; email: (string | null) }[] } };
+  getApiKey: { input: { params: { key_id: string } }; reply: { object: "api_key"; id: string; workspace_id: string; name: (string | null); prefix: string; scopes: string[]; status: ("active" | "inactive" | "expired"); created_by: string; created_at: number; expires_at: (number | null); last_used_at: (number | null) } };
+  getAppProfile: { input: Record<never, never>; reply: { id: string; email: (string | null); name: string; role: ("admin" | "member" | "reviewer" | "super_admin"); appAccess: ("dashboard" | "dm-portal" | "manage")[]; createdOn: string; phone: (string | null); country: (string | null); about: (string | null); whatsapp: (string | null); image: (string | null) } };
+  getApproval: { input: { params: { approval_id: string } }; reply: Operations['approveApproval']['reply'] };
+  getAuditCheckpoint: { input: Record<never, never>; reply: string };
+  getAuditKey: { input: Record<never, never>; reply: string };
+  getAutoRecharge: { input: Record<never, never>; reply: Operations['changeAutoRecharge']['reply'] };
+  getCreditBalance: { input: Record<never, never>; reply: { monthlyMillicents: number; topupMillicents: number; totalMillicents: number; heldMillicents: number; availableMillicents: number; monthlyAllowanceMillicents: number; monthlyResetsAt: string; total: string; currency: string } };
+  getCustomProvider: { input: { params: { custom_provider_id: string } }; reply: Operations['createCustomProvider']['reply'] };
+  getDefaultAction: { input: Record<never, never>; reply: { action: ("allow" | "deny" | "require_approval") } };
+  getDelivery: { input: { params: { delivery_id: string } }; reply: { delivery_id: string; webhook_id: string; event_id: string; event_type: string; status: ("pending" | "succeeded" | "failed"); response_status: (number | null); error: (string | null); attempts: number; attempt_log: { at: string; duration_ms: number; response_status: (number | null); response_body: (string | null); error: (string | null) }[]; next_attempt_at: (string | null); created_at: string } };
+  getDomain: { input: { params: { domain_id: string } }; reply: Operations['addDomain']['reply'] };
+  getEventSchema: { input: { params: { event_type: string } }; reply: { [k: string]: unknown } };
+  getHealth: { input: Record<never, never>; reply: { status: "ok"; version: string } };
+  getHealthz: { input: Record<never, never>; reply: { status: "ok" } };
+  getIdentity: { input: Record<never, never>; reply: { object: "identity"; user_id: string; workspace_id: (string | null); workspace_name: (string | null); workspace_role: (("owner" | "admin" | "member" | "reviewer") | null); api_key_id: (string | null); scopes: string[]; super_admin: boolean } };
+  getJwks: { input: Record<never, never>; reply: { keys: { kty: "OKP"; crv: "Ed25519"; x: string; kid: string; alg: string; use: string }[] } };
+  getLag: { input: Record<never, never>; reply: { projectors: { name: string; lag_seconds: (number | null) }[]; reactors: { name: string; lag_seconds: (number | null) }[] } };
+  getLicense: { input: { params: { jti: string } }; reply: { jti: string; appId: string; device: { fingerprint: (string | null); platform: (string | null); name: (string | null) }; status: ("active" | "revoked" | "expired"); issuedBy: string; issuedAt: string; expiresAt: string; revokedAt: (string | null); revokeReason: (string | null) } };
+  getMember: { input: { params: { member_id: string } }; reply: Operations['acceptInvitation']['reply'] };
+  getMetrics: { input: Record<never, never>; reply: string };
+  getModelDownload: { input: { params: { model_id: string } }; reply: { url: string; expiresIn: number; objectKey: string } };
+  getModelFile: { input: { params: { model_id: string }; query: { ticket: string } }; reply: Blob };
+  getOAuthMetadata: { input: Record<never, never>; reply: { [k: string]: string | string[] } };
+  getOpenApi: { input: Record<never, never>; reply: { [k: string]: unknown } };
+  getPolicy: { input: { params: { policy_id: string } }; reply: Operations['createPolicy']['reply'] };
+  getProfile: { input: Record<never, never>; reply: { object: "user_profile"; user_id: string; email: (string | null); display_name: string; email_verified: boolean; has_password: boolean } };
+  getProject: { input: { params: { project_id: string } }; reply: Operations['createProject']['reply'] };
+  getProviderAccount: { input: { params: { account_id: string } }; reply: Operations['createProviderAccount']['reply'] };
+  getProviderStatus: { input: Record<never, never>; reply: { status: ("operational" | "degraded" | "outage"); providers: { slug: string; displayName: string; state: ("CLOSED" | "HALF_OPEN" | "OPEN"); status: ("operational" | "degraded" | "outage") }[]; lastUpdated: string } };
+  getRateCard: { input: Record<never, never>; reply: { currency: string; models: { modelId: string; provider: (string | null); api: string; downloadable: boolean; millicentsPerMillionTokens: ({ input: number; cachedInput: number; cacheWrite: number; output: number } | null) }[]; fallbackMillicentsPerMillionTokens: ({ input: number; cachedInput: number; cacheWrite: number; output: number } | null); engines: { appId: string; millicentsPerUnit: { [k: string]: number } }[]; providers: { provider: string; millicentsPerRequest: number }[] } };
+  getReadiness: { input: Record<never, never>; reply: { status: ("ok" | "degraded"); checks: { [k: string]: "ok" | "error" }; stores: { [k: string]: string }; projectorLagSeconds: { [k: string]: number } } };
+  getReferencePage: { input: Record<never, never>; reply: string };
+  getSubscription: { input: Record<never, never>; reply: Operations['cancelSubscription']['reply'] };
+  getToken: { input: { params: { token_id: string } }; reply: TokenTree };
+  getUsageSummary: { input: { query?: { at?: string } }; reply: { count: number; inputTokens: number; cachedInputTokens: number; outputTokens: number; costMillicents: number; cost: string; periodStart: string; periodEnd: string; currency: string; breakdown: { count: number; inputTokens: number; cachedInputTokens: number; outputTokens: number; costMillicents: number; cost: string; appId: (string | null); provider: (string | null); modelId: (string | null) }[]; truncated: boolean } };
+  getVaultAgent: { input: { params: { agent_id: string } }; reply: Operations['createVaultAgent']['reply'] };
+  getWebhook: { input: { params: { webhook_id: string } }; reply: { webhook_id: string; url: (string | null); events: string[]; description: (string | null); status: ("active" | "disabled"); disabled_reason: (("manual" | "gone" | "failing") | null); disabled_at: (string | null); previous_secret_expires_at: (string | null); created_at: string } };
+  getWorkspace: { input: { params: { workspace_id: string } }; reply: Operations['createWorkspace']['reply'] };
+  getWorkspaceMember: { input: { params: { workspace_id: string; member_id: string } }; reply: Operations['acceptInvitation']['reply'] };
+  getWorkspaceUsage: { input: { params: { workspace_id: string } }; reply: { object: "workspace_usage"; workspace_id: string; member_count: number; pending_invitation_count: number; api_key_count: number; agent_count: number; recent_api_key_usage: { api_key_id: string; request_id: string; method: string; path: string; user_agent: (string | null); authenticated_at: number }[] } };
+  giveCompany: { input: { body: { companyName: string; website: string; industry: string; companySize: ("1-10" | "11-50" | "51-200" | "201-500" | "500+"); businessType: ("agency" | "in_house" | "freelancer") } }; reply: { step: 2 } };
+  giveLocation: { input: { body: { state: string; timezone: string; gstNumber?: (string | null) } }; reply: { step: 3 } };
+  grantCredit: { input: { params: { workspace_id: string }; body: { amount: (string | number); reason: string } }; reply: { grant_id: string; amount: string; balance: { currency: string; monthly: string; topup: string; total: string; held: string } } };
+  introspectToken: { input: { body: { client_id?: string; client_assertion_type?: string; client_assertion?: string; token: string } }; reply: ({ active: true; token_type: ("Bearer" | "DPoP"); iss: string; sub: string; client_id: string; jti: string; scope: string; aud?: string; iat: number; exp: number; cnf?: { jkt: string }; parent_token_id?: string; spend_limit?: string } | { active: false }) };
+  issueLicense: { input: { body: { appId: string; device: { fingerprint: string; platform: string; name?: (string | null) }; ttlDays?: (number | null) } }; reply: { license: string; jti: string; expiresAt: string } };
+  issueToken: { input: { body: { agent_id: string; scope: string[]; ttl?: number; target_service?: (string | null); intent?: (string | null); spend_limit?: (string | null); dpop_jkt?: (string | null); approval_id?: (string | null) } }; reply: Operations['delegateToken']['reply'] };
+  limitProviderAccount: { input: { params: { account_id: string }; body?: { allowedMethods?: (("GET" | "HEAD" | "POST" | "PUT" | "PATCH" | "DELETE")[] | null); allowedPaths?: (string[] | null) } }; reply: Operations['createProviderAccount']['reply'] };
+  listAccountKeys: { input: { query?: { limit?: number; offset?: number } }; reply: { object: "list"; data: { key_id: string; name: (string | null); prefix: string; scopes: string[]; status: ("active" | "inactive" | "expired"); created_by: string; created_at: string; expires_at: (string | null); last_used_at: (string | null) }[]; has_more: boolean; total: number } };
+  listAgentCalls: { input: { params: { agent_id: string }; query?: { provider?: string; statusMin?: number; statusMax?: number; search?: string; start?: string; end?: string; limit?: number; offset?: number } }; reply: { logs: { id: string; createdAt: string; requestId: (string | null); keyId: (string | null); tokenId: (string | null); providerSlug: string; model: (string | null); method: (string | null); path: (string | null); statusCode: number; errorCode: (string | null); durationMs: number; tokensIn: number; cachedTokens: number; cacheWriteTokens: number; tokensOut: number; costCents: number; estimated: boolean }[]; total: number; limit: number; offset: number; truncated: boolean } };
+  listAgents: { input: { query?: { status?: ("active" | "paused" | "revoked"); limit?: number; offset?: number } }; reply: { object: "list"; data: { agent_id: string; name: (string | null); owner: (string | null); description: (string | null); model_provider: (string | null); model_name: (string | null); framework: (string | null); allowed_domains: string[]; project_id: string; status: ("active" | "paused" | "revoked"); public_key: { kty: "OKP"; crv: "Ed25519"; x: string }; created_at: string; updated_at: string }[]; has_more: boolean; total: number } };
+  listAllWorkspaces: { input: { query?: { limit?: number; offset?: number; status?: ("active" | "suspended") } }; reply: { object: "list"; data: { object: "workspace"; id: string; name: (string | null); slug: (string | null); type: ("personal" | "team" | "organization"); status: ("active" | "suspended" | "erased"); role: (("owner" | "admin" | "member" | "reviewer") | null); plan: string; usage_limit_monthly: (number | null); billing_email: (string | null); billing_account_id: (string | null); billing_customer_ref: (string | null); member_count: number; created_at: number; updated_at: number; owners: { user_id: string; email: (string | null) }[] }[]; has_more: boolean; total: number } };
+  listApiKeys: { input: { query?: { limit?: number; offset?: number } }; reply: { object: "list"; data: { object: "api_key"; id: string; workspace_id: string; name: (string | null); prefix: string; scopes: string[]; status: ("active" | "inactive" | "expired"); created_by: string; created_at: number; expires_at: (number | null); last_used_at: (number | null) }[]; has_more: boolean; total: number } };
+  listApprovals: { input: { query?: { status?: ("pending" | "approved" | "denied" | "collected" | "expired"); limit?: number; offset?: number } }; reply: { object: "list"; data: { approval_id: string; status: ("pending" | "approved" | "denied" | "collected" | "expired"); agent_id: string; scope: string[]; ttl: number; target_service: (string | null); spend_limit: (string | null); parent_token_id: (string | null); intent: (string | null); policy_ids: string[]; requested_by: { type: ("user" | "api_key" | "agent" | "license" | "operator" | "system" | "anonymous"); id: (string | null) }; created_at: string; expires_at: string; decided_by: (string | null); decided_at: (string | null); reason: (string | null); token_id: (string | null) }[]; has_more: boolean; total: number } };
+  listAuditEntries: { input: { query?: { hours?: ("all" | number); agent_id?: string; agent_name?: string; event_type?: string; show_all?: string; limit?: number; offset?: number; before_sequence?: number } }; reply: { object: "list"; data: { sequence: number; event_id: string; event_type: string; event_version: number; occurred_at: string; workspace_id: string; actor: { type: ("user" | "api_key" | "agent" | "license" | "operator" | "system" | "anonymous"); id: (string | null) }; agent_id: (string | null); request_id: (string | null); cause: (string | null); data: { [k: string]: unknown }; prev_hash: string; hash: string; salts: { [k: string]: string }; erased?: string[] }[]; has_more: boolean; total: number } };
+  listAuditEvents: { input: { query?: { limit?: number; before?: string; cursor?: number } }; reply: { events: { id: string; sequence: number; type: string; actor: { type: ("user" | "api_key" | "agent" | "license" | "operator" | "system" | "anonymous"); id: (string | null) }; data: { [k: string]: unknown }; hash: string; createdAt: string }[]; nextCursor: (string | null) } };
+  listCreditTransactions: { input: { query?: { limit?: number; before?: string; cursor?: string } }; reply: { transactions: { id: string; type: ("allowance" | "expiry" | "topup" | "auto_recharge" | "grant" | "refund" | "chargeback" | "usage" | "call"); amountMillicents: number; amount: string; balanceAfterMillicents: number; reference: (string | null); reason: (string | null); appId: (string | null); modelId: (string | null); agentId: (string | null); createdAt: string }[]; nextCursor: (string | null) } };
+  listCustomProviders: { input: { query?: { limit?: number; offset?: number } }; reply: { providers: { id: string; slug: string; displayName: (string | null); isBuiltIn: boolean; baseUrl: (string | null); authType: string; authHeaderName: (string | null); authQueryParam: (string | null); pricePerRequestCents: number; state: ("CLOSED" | "HALF_OPEN" | "OPEN"); createdAt: (string | null) }[]; total: number; limit: number; offset: number } };
+  listDeliveries: { input: { params: { webhook_id: string }; query?: { status?: ("pending" | "succeeded" | "failed"); limit?: number; offset?: number } }; reply: { object: "list"; data: { delivery_id: string; webhook_id: string; event_id: string; event_type: string; status: ("pending" | "succeeded" | "failed"); response_status: (number | null); error: (string | null); attempts: number; attempt_log: { at: string; duration_ms: number; response_status: (number | null); response_body: (string | null); error: (string | null) }[]; next_attempt_at: (string | null); created_at: string }[]; has_more: boolean; total: number } };
+  listDomains: { input: { query?: { limit?: number; offset?: number } }; reply: { object: "list"; data: { domain_id: string; domain: string; verified: boolean; txt_record_name: string; txt_record_value: string; created_at: string; verified_at: (string | null) }[]; has_more: boolean; total: number } };
+  listEventTypes: { input: Record<never, never>; reply: { object: "list"; data: { name: string; version: number; description: string; system: boolean; schema_url: string }[]; has_more: boolean; total: number } };
+  listInvitations: { input: { params: { workspace_id: string }; query?: { limit?: number; offset?: number; status?: ("pending" | "accepted" | "revoked" | "expired") } }; reply: { object: "list"; data: { object: "workspace_invitation"; id: string; workspace_id: string; email: (string | null); role: ("owner" | "admin" | "member" | "reviewer"); status: ("pending" | "accepted" | "revoked" | "expired"); invited_by: string; created_at: number; expires_at: number }[]; has_more: boolean; total: number } };
+  listLicenseRevocations: { input: { query?: { since?: string; cursor?: string; limit?: number } }; reply: { revocations: { jti: string; revokedAt: string; expiresAt: string }[]; issuedAt: string; nextSince: string; nextCursor: (string | null); signed: string } };
+  listLicenses: { input: { query?: { limit?: number; offset?: number } }; reply: { licenses: { jti: string; appId: string; device: { fingerprint: (string | null); platform: (string | null); name: (string | null) }; status: ("active" | "revoked" | "expired"); issuedBy: string; issuedAt: string; expiresAt: string; revokedAt: (string | null); revokeReason: (string | null) }[]; total: number; hasMore: boolean } };
+  listMembers: { input: { query?: { limit?: number; offset?: number; status?: ("active" | "inactive") } }; reply: { object: "list"; data: { object: "workspace_member"; workspace_id: string; user_id: string; email: (string | null); display_name: (string | null); role: ("owner" | "admin" | "member" | "reviewer"); status: ("active" | "inactive"); created_at: number }[]; has_more: boolean; total: number } };
+  listOfferings: { input: { query?: { country?: string } }; reply: { id: string; name: string; plans: { id: string; name: string; priceAmount: number; currency: string; billingCycle: ("monthly" | "annual"); trialDays: number; region: string }[] }[] };
+  listPlans: { input: { query?: { country?: string } }; reply: { plans: { id: string; name: string; priceAmount: number; currency: string; prices: { billingCycle: ("monthly" | "annual"); priceAmount: number }[]; monthlyCreditMillicents: number; deviceLimit: number; trialDays: number }[] } };
+  listPolicies: { input: { query?: { limit?: number; offset?: number } }; reply: { object: "list"; data: { policy_id: string; name: (string | null); description: (string | null); priority: number; rules: ({ action: ("allow" | "deny" | "require_approval"); scope_pattern: string } | { action: "throttle"; scope_pattern: string; limit: number; window_seconds: number })[]; is_active: boolean; created_at: string; updated_at: string }[]; has_more: boolean; total: number } };
+  listProjects: { input: { query?: { limit?: number; offset?: number } }; reply: { projects: { id: string; name: (string | null); description: (string | null); isDefault: boolean; createdAt: string }[]; total: number; limit: number; offset: number } };
+  listProviderAccounts: { input: { query: { agentId: string; limit?: number; offset?: number } }; reply: { accounts: { id: string; agentId: string; providerSlug: string; status: ("active" | "needs_credentials" | "provider_deleted"); isByok: ("true" | "false"); mode: ("byok" | "managed"); allowedMethods: (string[] | null); allowedPaths: (string[] | null); rotatedAt: (string | null); createdAt: string }[]; total: number; limit: number; offset: number } };
+  listProviders: { input: Record<never, never>; reply: { providers: { slug: string; displayName: string }[] } };
+  listProxyKeys: { input: { query?: { limit?: number; offset?: number } }; reply: { keys: { id: string; name: (string | null); keyPrefix: string; scope: ("agent" | "project" | "org"); projectId: (string | null); agentId: (string | null); lastUsedAt: (string | null); expiresAt: (string | null); createdAt: string }[]; total: number; limit: number; offset: number } };
+  listSignIns: { input: { query?: { limit?: number; offset?: number } }; reply: { object: "list"; data: { object: "sign_in"; id: string; family: ("billing" | "control" | "vault" | "onboarding"); current: boolean; ip_address: (string | null); user_agent: (string | null); created_at: string; refreshed_at: (string | null); expires_at: string }[]; has_more: boolean; total: number } };
+  listSigningKeys: { input: { query?: { limit?: number; offset?: number } }; reply: { object: "list"; data: { kid: string; purpose: ("access" | "license" | "agent" | "registration" | "task"); status: ("signing" | "retired"); created_at: number; verifies_until: (number | null) }[]; has_more: boolean; total: number } };
+  listTeamInvites: { input: Record<never, never>; reply: { invites: { id: string; email: (string | null); role: ("owner" | "admin" | "member" | "reviewer"); invitedBy: string; createdAt: string; expiresAt: string }[] } };
+  listTeamMembers: { input: Record<never, never>; reply: { members: { id: string; email: (string | null); name: (string | null); role: ("owner" | "admin" | "member" | "reviewer"); createdAt: string }[] } };
+  listTokens: { input: { query?: { agent_id?: string; limit?: number; offset?: number } }; reply: { object: "list"; data: { token_id: string; agent_id: string; parent_token_id: (string | null); status: ("active" | "expired" | "revoked"); scope: string[]; target_service: (string | null); intent: (string | null); approval_id: (string | null); approved_by: (string | null); dpop_jkt: (string | null); issued_at: string; expires_at: string; spend_limit: (string | null); spent: string; held: string; remaining: (string | null) }[]; has_more: boolean; total: number } };
+  listVaultAgents: { input: { query: { projectId: string; status?: ("active" | "paused" | "revoked"); limit?: number; offset?: number } }; reply: { agents: { id: string; projectId: string; name: (string | null); slug: (string | null); description: (string | null); status: ("active" | "paused" | "revoked"); budgetCentsMonthly: (number | null); rpmLimit: (number | null); rpdLimit: (number | null); createdAt: string; updatedAt: string }[]; total: number; limit: number; offset: number } };
+  listWebhooks: { input: { query?: { limit?: number; offset?: number } }; reply: { object: "list"; data: { webhook_id: string; url: (string | null); events: string[]; description: (string | null); status: ("active" | "disabled"); disabled_reason: (("manual" | "gone" | "failing") | null); disabled_at: (string | null); previous_secret_expires_at: (string | null); created_at: string }[]; has_more: boolean; total: number } };
+  listWorkspaceMembers: { input: { params: { workspace_id: string }; query?: { limit?: number; offset?: number; status?: ("active" | "inactive") } }; reply: Operations['listMembers']['reply'] };
+  listWorkspaces: { input: { query?: { limit?: number; offset?: number } }; reply: { object: "list"; data: { object: "workspace"; id: string; name: (string | null); slug: (string | null); type: ("personal" | "team" | "organization"); status: ("active" | "suspended" | "erased"); role: (("owner" | "admin" | "member" | "reviewer") | null); plan: string; usage_limit_monthly: (number | null); billing_email: (string | null); billing_account_id: (string | null); billing_customer_ref: (string | null); member_count: number; created_at: number; updated_at: number }[]; has_more: boolean; total: number } };
+  login: { input: { body: { email: string; password: string } }; reply: Operations['acceptTeamInvite']['reply'] };
+  logout: { input: { body: { refreshToken: string } }; reply: { ok: true } };
+  proxyDelete: { input: { params: { provider: string; path: string }; body?: RequestInit['body'] }; reply: unknown };
+  proxyGet: { input: { params: { provider: string; path: string } }; reply: unknown };
+  proxyHead: { input: { params: { provider: string; path: string } }; reply: unknown };
+  proxyPatch: { input: { params: { provider: string; path: string }; body?: RequestInit['body'] }; reply: unknown };
+  proxyPost: { input: { params: { provider: string; path: string }; body?: RequestInit['body'] }; reply: unknown };
+  proxyPut: { input: { params: { provider: string; path: string }; body?: RequestInit['body'] }; reply: unknown };
+  receiveMollieWebhook: { input: { body: { id: string } }; reply: { received: true } };
+  receiveRazorpayWebhook: { input: { body?: RequestInit['body'] }; reply: { received: true } };
+  refreshLogin: { input: { body: { refreshToken: string } }; reply: Operations['acceptTeamInvite']['reply'] };
+  refreshSignIn: { input: Record<never, never>; reply: Operations['confirmSignUp']['reply'] };
+  register: { input: { body: { email: string; password: string; tenantName: string; name?: string } }; reply: Operations['acceptTeamInvite']['reply'] };
+  removeAutoRecharge: { input: Record<never, never>; reply: Operations['changeAutoRecharge']['reply'] };
+  removeMember: { input: { params: { member_id: string } }; reply: Operations['acceptInvitation']['reply'] };
+  removeProviderAccount: { input: { params: { account_id: string } }; reply: { success: boolean } };
+  removeTeamMember: { input: { params: { member_id: string } }; reply: { ok: boolean } };
+  removeWorkspaceMember: { input: { params: { workspace_id: string; member_id: string } }; reply: Operations['acceptInvitation']['reply'] };
+  reportUsage: { input: { body: { appId: string; modelId?: (string | null); inputTokens?: (number | null); outputTokens?: (number | null); cachedInputTokens?: (number | null); metrics?: ({ [k: string]: number } | null) } }; reply: { ok: boolean; costMillicents: number; balance: { monthlyMc: number; topupMc: number; totalMc: number } } };
+  requestOAuthToken: { input: { body: { client_id?: string; client_assertion_type?: string; client_assertion?: string; grant_type: string; scope?: string; audience?: (string | null); resource?: (string | null); ttl?: number; intent?: (string | null); spend_limit?: (string | null); dpop_jkt?: (string | null); approval_id?: (string | null); subject_token?: string; subject_token_type?: "urn:ietf:params:oauth:token-type:access_token"; requested_token_type?: "urn:ietf:params:oauth:token-type:access_token"; actor_token?: { [k: string]: unknown } } }; reply: { access_token: string; token_type: ("Bearer" | "DPoP"); expires_in: number; scope: string; token_id: string; issued_token_type?: string } };
+  requestPasswordReset: { input: { body: { email: string } }; reply: { status: "ok"; message: string } };
+  resendVerification: { input: Record<never, never>; reply: { ok: true } };
+  resetPassword: { input: { body: { token: string; newPassword: string } }; reply: { ok: true } };
+  restoreWorkspace: { input: { params: { workspace_id: string } }; reply: Operations['getAnyWorkspace']['reply'] };
+  resumeRegistration: { input: Record<never, never>; reply: { currentStep: number; completedSteps: number[]; prefilled: { [k: string]: string } } };
+  retryDelivery: { input: { params: { delivery_id: string } }; reply: Operations['getDelivery']['reply'] };
+  revokeAgent: { input: { params: { agent_id: string } }; reply: { agent_id: string; status: ("active" | "paused" | "revoked") } };
+  revokeInvitation: { input: { params: { workspace_id: string; invitation_id: string } }; reply: { object: "workspace_invitation"; id: string; workspace_id: string; email: (string | null); role: ("owner" | "admin" | "member" | "reviewer"); status: ("pending" | "accepted" | "revoked" | "expired"); invited_by: string; created_at: number; expires_at: number } };
+  revokeLicense: { input: { params: { jti: string }; body?: { reason?: (string | null) } }; reply: Operations['getLicense']['reply'] };
+  revokeOAuthToken: { input: { body: { client_id?: string; client_assertion_type?: string; client_assertion?: string; token: string } }; reply: Record<string, never> };
+  revokeProxyKey: { input: { params: { key_id: string } }; reply: { success: boolean } };
+  revokeTeamInvite: { input: { params: { invitation_id: string } }; reply: { ok: boolean } };
+  revokeToken: { input: { params: { token_id: string }; body?: { reason?: (string | null) } }; reply: { token_id: string; revoked: boolean } };
+  rotateAgentKey: { input: { params: { agent_id: string } }; reply: { agent_id: string; public_key: { kty: "OKP"; crv: "Ed25519"; x: string }; private_key: { kty: "OKP"; crv: "Ed25519"; x: string; d: string } } };
+  rotateProviderAccount: { input: { params: { account_id: string }; body: { credentials: { [k: string]: string } } }; reply: Operations['createProviderAccount']['reply'] };
+  rotateSigningKey: { input: { body: { purpose: ("access" | "license" | "agent" | "registration" | "task") } }; reply: { kid: string; purpose: ("access" | "license" | "agent" | "registration" | "task") } };
+  rotateWebhookSecret: { input: { params: { webhook_id: string }; body?: { overlap_seconds?: number } }; reply: Operations['createWebhook']['reply'] };
+  setDefaultAction: { input: { body: { action: ("allow" | "deny" | "require_approval") } }; reply: { action: ("allow" | "deny" | "require_approval") } };
+  setPassword: { input: { body: { current_password?: (string | null); new_password: string } }; reply: { status: "ok"; message: string } };
+  setUpAutoRecharge: { input: { body: { thresholdEur: (string | number); amountEur: (string | number); redirectUrl: string } }; reply: { checkoutUrl: string; molliePaymentId: string; paymentId: string } };
+  setVaultAgentStatus: { input: { params: { agent_id: string }; body: { status: ("active" | "paused" | "revoked") } }; reply: Operations['createVaultAgent']['reply'] };
+  setWorkspacePlan: { input: { params: { workspace_id: string }; body: { plan: string; trial_days?: (number | null); reason?: (string | null) } }; reply: { workspace_id: string; plan: string; status: ("active" | "trialing" | "pending" | "trial_expired" | "past_due"); trial_ends_at: (string | null) } };
+  signIn: { input: { body: { email: string; password: string } }; reply: Operations['confirmSignUp']['reply'] };
+  signOut: { input: Record<never, never>; reply: { status: "ok"; message: string } };
+  signUp: { input: { body: { email: string; password: string; display_name?: (string | null) } }; reply: { user_id: string; email: string; verification_required: true; code_expires_at: number } };
+  startProviderSignIn: { input: { params: { provider: string }; query?: { redirect_url?: string } }; reply: { authorization_url: string; state: string; expires_at: number } };
+  startRegistration: { input: { body: { firstName: string; lastName: string; email: string; phone: string; password: string; country: string } }; reply: { sessionToken: string; step: 1 } };
+  suspendWorkspace: { input: { params: { workspace_id: string }; body?: { reason?: string } }; reply: Operations['getAnyWorkspace']['reply'] };
+  switchWorkspace: { input: { params: { workspace_id: string } }; reply: Operations['confirmSignUp']['reply'] };
+  testWebhook: { input: { params: { webhook_id: string } }; reply: Operations['getDelivery']['reply'] };
+  topUp: { input: { body: { amountEur: (string | number); redirectUrl: string } }; reply: { checkoutUrl: string; molliePaymentId: string; paymentId: string } };
+  updateAgent: { input: { params: { agent_id: string }; body?: { name?: string; owner?: (string | null); description?: (string | null); model_provider?: (string | null); model_name?: (string | null); framework?: (string | null); allowed_domains?: string[]; status?: ("active" | "paused" | "revoked"); public_key?: { kty: "OKP"; crv: "Ed25519"; x: string; d?: { [k: string]: unknown } } } }; reply: Operations['getAgent']['reply'] };
+  updateAppProfile: { input: { body?: { name?: string; phone?: (string | null); country?: (string | null); about?: (string | null); whatsapp?: (string | null) } }; reply: Operations['getAppProfile']['reply'] };
+  updateCustomProvider: { input: { params: { custom_provider_id: string }; body?: { slug?: string; displayName?: string; baseUrl?: string; authType?: ("bearer" | "header" | "basic" | "query"); authHeaderName?: (string | null); authQueryParam?: (string | null); pricePerRequestCents?: number } }; reply: Operations['createCustomProvider']['reply'] };
+  updateMember: { input: { params: { member_id: string }; body?: { role?: (("owner" | "admin" | "member" | "reviewer") | null); status?: (("active" | "inactive") | null) } }; reply: Operations['acceptInvitation']['reply'] };
+  updatePolicy: { input: { params: { policy_id: string }; body?: { name?: string; description?: (string | null); priority?: number; rules?: ({ action: ("allow" | "deny" | "require_approval"); scope_pattern: string } | { action: "throttle"; scope_pattern: string; limit: number; window_seconds: number })[]; is_active?: boolean } }; reply: Operations['createPolicy']['reply'] };
+  updateProfile: { input: { body: { display_name: string } }; reply: Operations['getProfile']['reply'] };
+  updateProject: { input: { params: { project_id: string }; body?: { name?: string; description?: (string | null) } }; reply: Operations['createProject']['reply'] };
+  updateTeamMember: { input: { params: { member_id: string }; body: { role: ("owner" | "admin" | "member" | "reviewer") } }; reply: { id: string; email: (string | null); name: (string | null); role: ("owner" | "admin" | "member" | "reviewer"); createdAt: string } };
+  updateVaultAgent: { input: { params: { agent_id: string }; body?: { name?: string; description?: (string | null); budgetCentsMonthly?: (number | null); rpmLimit?: (number | null); rpdLimit?: (number | null) } }; reply: Operations['createVaultAgent']['reply'] };
+  updateWebhook: { input: { params: { webhook_id: string }; body?: { url?: string; events?: string[]; description?: (string | null); status?: ("active" | "disabled") } }; reply: Operations['getWebhook']['reply'] };
+  updateWorkspace: { input: { params: { workspace_id: string }; body?: { name?: string; slug?: string; type?: ("personal" | "team" | "organization"); billing_email?: (string | null); billing_account_id?: (string | null); billing_customer_ref?: (string | null); usage_limit_monthly?: (string | number | null); plan?: string; status?: string } }; reply: Operations['createWorkspace']['reply'] };
+  updateWorkspaceMember: { input: { params: { workspace_id: string; member_id: string }; body?: { role?: (("owner" | "admin" | "member" | "reviewer") | null); status?: (("active" | "inactive") | null) } }; reply: Operations['acceptInvitation']['reply'] };
+  vaultCreateWebhook: { input: { body: { url: string; events?: (string[] | null); description?: (string | null) } }; reply: { webhook: { url: (string | null); events: string[]; description: (string | null); status: ("active" | "disabled"); id: string; disabledReason: (("manual" | "gone" | "failing") | null); disabledAt: (string | null); createdAt: string }; secret: string } };
+  vaultDeleteWebhook: { input: { params: { webhook_id: string } }; reply: { id: string; deleted: boolean } };
+  vaultForgotPassword: { input: { body: { email: string } }; reply: { ok: true } };
+  vaultGetWebhook: { input: { params: { webhook_id: string } }; reply: { webhook: { url: (string | null); events: string[]; description: (string | null); status: ("active" | "disabled"); id: string; disabledReason: (("manual" | "gone" | "failing") | null); disabledAt: (string | null); createdAt: string } } };
+  vaultListDeliveries: { input: { params: { webhook_id: string }; query?: { status?: ("pending" | "succeeded" | "failed"); limit?: number; offset?: number } }; reply: { deliveries: { status: ("pending" | "succeeded" | "failed"); error: (string | null); attempts: number; id: string; endpointId: string; eventId: string; eventType: string; responseStatus: (number | null); responseBody: (string | null); lastAttemptAt: (string | null); nextAttemptAt: (string | null); createdAt: string }[]; total: number; limit: number; offset: number } };
+  vaultListWebhooks: { input: { query?: { limit?: number; offset?: number } }; reply: { webhooks: { url: (string | null); events: string[]; description: (string | null); status: ("active" | "disabled"); id: string; disabledReason: (("manual" | "gone" | "failing") | null); disabledAt: (string | null); createdAt: string }[]; total: number; limit: number; offset: number } };
+  vaultLogin: { input: { body: { email: string; password: string } }; reply: { token: string; user: { id: string; email: (string | null); name: (string | null) }; orgId: (string | null); orgs: { id: string; name: (string | null); slug: (string | null); role: ("owner" | "admin" | "member" | "reviewer") }[] } };
+  vaultRefresh: { input: Record<never, never>; reply: { token: string } };
+  vaultResetPassword: { input: { body: { token: string; password?: string; newPassword?: string } }; reply: { ok: true } };
+  vaultRetryDelivery: { input: { params: { delivery_id: string } }; reply: { delivery: { status: ("pending" | "succeeded" | "failed"); error: (string | null); attempts: number; id: string; endpointId: string; eventId: string; eventType: string; responseStatus: (number | null); responseBody: (string | null); lastAttemptAt: (string | null); nextAttemptAt: (string | null); createdAt: string } } };
+  vaultSignUp: { input: { body: { email: string; password: string; name?: string; orgName?: string } }; reply: { token: string; user: { id: string; email: (string | null); name: (string | null) }; org?: { id: string; name: (string | null); slug: (string | null); role: ("owner" | "admin" | "member" | "reviewer") } } };
+  vaultSwitchOrg: { input: { body: { orgId: string } }; reply: { token: string; orgId: string } };
+  vaultUpdateWebhook: { input: { params: { webhook_id: string }; body?: { url?: string; events?: string[]; description?: (string | null); status?: ("active" | "disabled") } }; reply: Operations['vaultGetWebhook']['reply'] };
+  vaultVerifyEmail: { input: { body: { token: string } }; reply: { ok: true } };
+  verifyDomain: { input: { params: { domain_id: string } }; reply: { domain_id: string; domain: string; verified: boolean; txt_record_name: string; txt_record_value: string; created_at: string; verified_at: (string | null); reason?: string } };
+  verifyEmail: { input: { body: { token: string } }; reply: { ok: true } };
+  verifyToken: { input: { body: { required_scope?: (string | null); target_service?: (string | null); token: string; dpop?: ({ proof: string; method: string; url: string } | null) } }; reply: ({ valid: true; agent_id: string; workspace_id: string; token_id: string; scope: string[]; expires_at: string } | { valid: false; reason: string }) };
+  verifyTokens: { input: { body: { required_scope?: (string | null); target_service?: (string | null); tokens: string[]; dpop?: { [k: string]: { proof: string; method: string; url: string } } } }; reply: { [k: string]: { valid: true; agent_id: string; workspace_id: string; token_id: string; scope: string[]; expires_at: string } | { valid: false; reason: string } } };
+}
+
+export const ROUTES = {
+  acceptInvitation: {method:"POST",path:"/v1/workspace_invitations/accept",body:"json"},
+  acceptTeamInvite: {method:"POST",path:"/api/auth/accept-invite",body:"json"},
+  activateApiKey: {method:"POST",path:"/v1/api_keys/{key_id}/activate"},
+  addDomain: {method:"POST",path:"/v1/webhooks/domains",body:"json",keyed:true},
+  addMember: {method:"POST",path:"/v1/workspace_members",body:"json",keyed:true},
+  addWorkspaceMember: {method:"POST",path:"/v1/workspaces/{workspace_id}/members",body:"json",keyed:true},
+  appForgotPassword: {method:"POST",path:"/auth/v1/forgot-password",body:"json"},
+  appLogin: {method:"POST",path:"/auth/v1/login",body:"json"},
+  appLogout: {method:"POST",path:"/auth/v1/logout"},
+  appRefresh: {method:"POST",path:"/auth/v1/refresh",body:"json"},
+  appResetPassword: {method:"POST",path:"/auth/v1/reset-password",body:"json"},
+  approveApproval: {method:"POST",path:"/v1/approvals/{approval_id}/approve",body:"json"},
+  cancelSubscription: {method:"POST",path:"/api/subscriptions/cancel"},
+  changeAppPassword: {method:"PATCH",path:"/auth/v1/me/password",body:"json"},
+  changeAutoRecharge: {method:"PATCH",path:"/api/credits/auto-recharge",body:"json"},
+  checkOutPlan: {method:"POST",path:"/api/subscriptions/checkout",body:"json",keyed:true},
+  compareAgentUsage: {method:"GET",path:"/vault/v1/usage/agents/compare"},
+  completeRegistration: {method:"POST",path:"/auth/v1/register/complete",body:"json",keyed:true},
+  confirmPasswordReset: {method:"POST",path:"/v1/auth/password_reset/confirm",body:"json"},
+  confirmSignUp: {method:"POST",path:"/v1/auth/verify_email",body:"json"},
+  createAccountKey: {method:"POST",path:"/v1/account/keys",body:"json",keyed:true},
+  createAgent: {method:"POST",path:"/v1/agents",body:"json",keyed:true},
+  createApiKey: {method:"POST",path:"/v1/api_keys",body:"json",keyed:true},
+  createCustomProvider: {method:"POST",path:"/vault/v1/custom-providers",body:"json",keyed:true},
+  createInvitation: {method:"POST",path:"/v1/workspaces/{workspace_id}/invitations",body:"json",keyed:true},
+  createPolicy: {method:"POST",path:"/v1/policies",body:"json",keyed:true},
+  createProject: {method:"POST",path:"/vault/v1/projects",body:"json",keyed:true},
+  createProviderAccount: {method:"POST",path:"/vault/v1/providers/accounts",body:"json",keyed:true},
+  createProxyKey: {method:"POST",path:"/vault/v1/api-keys",body:"json",keyed:true},
+  createTeamInvite: {method:"POST",path:"/api/team/invite",body:"json",keyed:true},
+  createVaultAgent: {method:"POST",path:"/vault/v1/agents",body:"json",keyed:true},
+  createWebhook: {method:"POST",path:"/v1/webhooks",body:"json",keyed:true},
+  createWorkspace: {method:"POST",path:"/v1/workspaces",body:"json",keyed:true},
+  deactivateApiKey: {method:"POST",path:"/v1/api_keys/{key_id}/deactivate"},
+  delegateToken: {method:"POST",path:"/v1/tokens/delegate",body:"json",keyed:true},
+  deleteAccountKey: {method:"DELETE",path:"/v1/account/keys/{key_id}"},
+  deleteApiKey: {method:"DELETE",path:"/v1/api_keys/{key_id}"},
+  deleteCustomProvider: {method:"DELETE",path:"/vault/v1/custom-providers/{custom_provider_id}"},
+  deleteDomain: {method:"DELETE",path:"/v1/webhooks/domains/{domain_id}"},
+  deletePolicy: {method:"DELETE",path:"/v1/policies/{policy_id}"},
+  deleteProject: {method:"DELETE",path:"/vault/v1/projects/{project_id}"},
+  deleteVaultAgent: {method:"DELETE",path:"/vault/v1/agents/{agent_id}"},
+  deleteWebhook: {method:"DELETE",path:"/v1/webhooks/{webhook_id}"},
+  denyApproval: {method:"POST",path:"/v1/approvals/{approval_id}/deny",body:"json"},
+  endOtherSignIns: {method:"DELETE",path:"/v1/me/sign_ins"},
+  endSignIn: {method:"DELETE",path:"/v1/me/sign_ins/{sign_in_id}"},
+  eraseAccount: {method:"DELETE",path:"/api/account",body:"json"},
+  eraseSelf: {method:"DELETE",path:"/v1/me",body:"json"},
+  exportAccount: {method:"GET",path:"/api/account/export"},
+  exportAgentCalls: {method:"GET",path:"/vault/v1/usage/agents/{agent_id}/export"},
+  exportAudit: {method:"GET",path:"/v1/audit/export"},
+  finishProviderSignIn: {method:"GET",path:"/v1/auth/oauth/{provider}/callback"},
+  forgotPassword: {method:"POST",path:"/api/auth/forgot",body:"json"},
+  getAccount: {method:"GET",path:"/api/auth/me"},
+  getAgent: {method:"GET",path:"/v1/agents/{agent_id}"},
+  getAgentUsage: {method:"GET",path:"/vault/v1/usage/agents/{agent_id}"},
+  getAgentUsageByProvider: {method:"GET",path:"/vault/v1/usage/agents/{agent_id}/providers"},
+  getAgentUsageSummary: {method:"GET",path:"/vault/v1/usage/agents/{agent_id}/summary"},
+  getAgentUsageTimeseries: {method:"GET",path:"/vault/v1/usage/agents/{agent_id}/timeseries"},
+  getAnyBalance: {method:"GET",path:"/v1/admin/workspaces/{workspace_id}/credits"},
+  getAnyWorkspace: {method:"GET",path:"/v1/admin/workspaces/{workspace_id}"},
+  getApiKey: {method:"GET",path:"/v1/api_keys/{key_id}"},
+  getAppProfile: {method:"GET",path:"/auth/v1/me"},
+  getApproval: {method:"GET",path:"/v1/approvals/{approval_id}"},
+  getAuditCheckpoint: {method:"GET",path:"/v1/audit/checkpoint"},
+  getAuditKey: {method:"GET",path:"/.well-known/audit-key"},
+  getAutoRecharge: {method:"GET",path:"/api/credits/auto-recharge"},
+  getCreditBalance: {method:"GET",path:"/api/credits/balance"},
+  getCustomProvider: {method:"GET",path:"/vault/v1/custom-providers/{custom_provider_id}"},
+  getDefaultAction: {method:"GET",path:"/v1/policies/default"},
+  getDelivery: {method:"GET",path:"/v1/webhooks/deliveries/{delivery_id}"},
+  getDomain: {method:"GET",path:"/v1/webhooks/domains/{domain_id}"},
+  getEventSchema: {method:"GET",path:"/v1/event_types/{event_type}"},
+  getHealth: {method:"GET",path:"/health"},
+  getHealthz: {method:"GET",path:"/healthz"},
+  getIdentity: {method:"GET",path:"/v1/me"},
+  getJwks: {method:"GET",path:"/.well-known/jwks.json"},
+  getLag: {method:"GET",path:"/v1/admin/lag"},
+  getLicense: {method:"GET",path:"/api/licenses/{jti}"},
+  getMember: {method:"GET",path:"/v1/workspace_members/{member_id}"},
+  getMetrics: {method:"GET",path:"/metrics"},
+  getModelDownload: {method:"GET",path:"/api/downloads/models/{model_id}"},
+  getModelFile: {method:"GET",path:"/api/downloads/files/{model_id}"},
+  getOAuthMetadata: {method:"GET",path:"/.well-known/oauth-authorization-server"},
+  getOpenApi: {method:"GET",path:"/openapi.json"},
+  getPolicy: {method:"GET",path:"/v1/policies/{policy_id}"},
+  getProfile: {method:"GET",path:"/v1/me/profile"},
+  getProject: {method:"GET",path:"/vault/v1/projects/{project_id}"},
+  getProviderAccount: {method:"GET",path:"/vault/v1/providers/accounts/{account_id}"},
+  getProviderStatus: {method:"GET",path:"/vault/v1/status"},
+  getRateCard: {method:"GET",path:"/api/credits/rates"},
+  getReadiness: {method:"GET",path:"/health/ready"},
+  getReferencePage: {method:"GET",path:"/docs"},
+  getSubscription: {method:"GET",path:"/api/subscriptions"},
+  getToken: {method:"GET",path:"/v1/tokens/{token_id}"},
+  getUsageSummary: {method:"GET",path:"/api/usage/summary"},
+  getVaultAgent: {method:"GET",path:"/vault/v1/agents/{agent_id}"},
+  getWebhook: {method:"GET",path:"/v1/webhooks/{webhook_id}"},
+  getWorkspace: {method:"GET",path:"/v1/workspaces/{workspace_id}"},
+  getWorkspaceMember: {method:"GET",path:"/v1/workspaces/{workspace_id}/members/{member_id}"},
+  getWorkspaceUsage: {method:"GET",path:"/v1/workspaces/{workspace_id}/usage"},
+  giveCompany: {method:"POST",path:"/auth/v1/register/step/2",body:"json"},
+  giveLocation: {method:"POST",path:"/auth/v1/register/step/3",body:"json"},
+  grantCredit: {method:"POST",path:"/v1/admin/workspaces/{workspace_id}/credits",body:"json",keyed:true},
+  introspectToken: {method:"POST",path:"/oauth/introspect",body:"form"},
+  issueLicense: {method:"POST",path:"/api/licenses/issue",body:"json",keyed:true},
+  issueToken: {method:"POST",path:"/v1/tokens",body:"json",keyed:true},
+  limitProviderAccount: {method:"PATCH",path:"/vault/v1/providers/accounts/{account_id}",body:"json"},
+  listAccountKeys: {method:"GET",path:"/v1/account/keys",paging:{items:"data",by:"offset"}},
+  listAgentCalls: {method:"GET",path:"/vault/v1/usage/agents/{agent_id}/logs",paging:{items:"logs",by:"offset"}},
+  listAgents: {method:"GET",path:"/v1/agents",paging:{items:"data",by:"offset"}},
+  listAllWorkspaces: {method:"GET",path:"/v1/admin/workspaces",paging:{items:"data",by:"offset"}},
+  listApiKeys: {method:"GET",path:"/v1/api_keys",paging:{items:"data",by:"offset"}},
+  listApprovals: {method:"GET",path:"/v1/approvals",paging:{items:"data",by:"offset"}},
+  listAuditEntries: {method:"GET",path:"/v1/audit",paging:{items:"data",by:"before_sequence"}},
+  listAuditEvents: {method:"GET",path:"/api/audit/events",paging:{items:"events",by:"cursor"}},
+  listCreditTransactions: {method:"GET",path:"/api/credits/transactions",paging:{items:"transactions",by:"cursor"}},
+  listCustomProviders: {method:"GET",path:"/vault/v1/custom-providers",paging:{items:"providers",by:"offset"}},
+  listDeliveries: {method:"GET",path:"/v1/webhooks/{webhook_id}/deliveries",paging:{items:"data",by:"offset"}},
+  listDomains: {method:"GET",path:"/v1/webhooks/domains",paging:{items:"data",by:"offset"}},
+  listEventTypes: {method:"GET",path:"/v1/event_types"},
+  listInvitations: {method:"GET",path:"/v1/workspaces/{workspace_id}/invitations",paging:{items:"data",by:"offset"}},
+  listLicenseRevocations: {method:"GET",path:"/api/licenses/revocations",paging:{items:"revocations",by:"cursor"}},
+  listLicenses: {method:"GET",path:"/api/licenses",paging:{items:"licenses",by:"offset"}},
+  listMembers: {method:"GET",path:"/v1/workspace_members",paging:{items:"data",by:"offset"}},
+  listOfferings: {method:"GET",path:"/auth/v1/plans"},
+  listPlans: {method:"GET",path:"/api/subscriptions/plans"},
+  listPolicies: {method:"GET",path:"/v1/policies",paging:{items:"data",by:"offset"}},
+  listProjects: {method:"GET",path:"/vault/v1/projects",paging:{items:"projects",by:"offset"}},
+  listProviderAccounts: {method:"GET",path:"/vault/v1/providers/accounts",paging:{items:"accounts",by:"offset"}},
+  listProviders: {method:"GET",path:"/vault/v1/providers"},
+  listProxyKeys: {method:"GET",path:"/vault/v1/api-keys",paging:{items:"keys",by:"offset"}},
+  listSignIns: {method:"GET",path:"/v1/me/sign_ins",paging:{items:"data",by:"offset"}},
+  listSigningKeys: {method:"GET",path:"/v1/admin/signing_keys",paging:{items:"data",by:"offset"}},
+  listTeamInvites: {method:"GET",path:"/api/team/invites"},
+  listTeamMembers: {method:"GET",path:"/api/team/members"},
+  listTokens: {method:"GET",path:"/v1/tokens",paging:{items:"data",by:"offset"}},
+  listVaultAgents: {method:"GET",path:"/vault/v1/agents",paging:{items:"agents",by:"offset"}},
+  listWebhooks: {method:"GET",path:"/v1/webhooks",paging:{items:"data",by:"offset"}},
+  listWorkspaceMembers: {method:"GET",path:"/v1/workspaces/{workspace_id}/members",paging:{items:"data",by:"offset"}},
+  listWorkspaces: {method:"GET",path:"/v1/workspaces",paging:{items:"data",by:"offset"}},
+  login: {method:"POST",path:"/api/auth/login",body:"json"},
+  logout: {method:"POST",path:"/api/auth/logout",body:"json"},
+  proxyDelete: {method:"DELETE",path:"/proxy/{provider}/{path}",body:"raw"},
+  proxyGet: {method:"GET",path:"/proxy/{provider}/{path}"},
+  proxyHead: {method:"HEAD",path:"/proxy/{provider}/{path}"},
+  proxyPatch: {method:"PATCH",path:"/proxy/{provider}/{path}",body:"raw"},
+  proxyPost: {method:"POST",path:"/proxy/{provider}/{path}",body:"raw"},
+  proxyPut: {method:"PUT",path:"/proxy/{provider}/{path}",body:"raw"},
+  receiveMollieWebhook: {method:"POST",path:"/api/webhooks/mollie",body:"form"},
+  receiveRazorpayWebhook: {method:"POST",path:"/billing/webhook",body:"raw"},
+  refreshLogin: {method:"POST",path:"/api/auth/refresh",body:"json"},
+  refreshSignIn: {method:"POST",path:"/v1/auth/refresh"},
+  register: {method:"POST",path:"/api/auth/register",body:"json",keyed:true},
+  removeAutoRecharge: {method:"DELETE",path:"/api/credits/auto-recharge"},
+  removeMember: {method:"DELETE",path:"/v1/workspace_members/{member_id}"},
+  removeProviderAccount: {method:"DELETE",path:"/vault/v1/providers/accounts/{account_id}"},
+  removeTeamMember: {method:"DELETE",path:"/api/team/members/{member_id}"},
+  removeWorkspaceMember: {method:"DELETE",path:"/v1/workspaces/{workspace_id}/members/{member_id}"},
+  reportUsage: {method:"POST",path:"/api/usage/report",body:"json",keyed:true},
+  requestOAuthToken: {method:"POST",path:"/oauth/token",body:"form"},
+  requestPasswordReset: {method:"POST",path:"/v1/auth/password_reset/request",body:"json"},
+  resendVerification: {method:"POST",path:"/api/auth/resend-verification"},
+  resetPassword: {method:"POST",path:"/api/auth/reset",body:"json"},
+  restoreWorkspace: {method:"POST",path:"/v1/admin/workspaces/{workspace_id}/restore"},
+  resumeRegistration: {method:"GET",path:"/auth/v1/register/session"},
+  retryDelivery: {method:"POST",path:"/v1/webhooks/deliveries/{delivery_id}/retry"},
+  revokeAgent: {method:"DELETE",path:"/v1/agents/{agent_id}"},
+  revokeInvitation: {method:"DELETE",path:"/v1/workspaces/{workspace_id}/invitations/{invitation_id}"},
+  revokeLicense: {method:"POST",path:"/api/licenses/{jti}/revoke",body:"json"},
+  revokeOAuthToken: {method:"POST",path:"/oauth/revoke",body:"form"},
+  revokeProxyKey: {method:"DELETE",path:"/vault/v1/api-keys/{key_id}"},
+  revokeTeamInvite: {method:"DELETE",path:"/api/team/invites/{invitation_id}"},
+  revokeToken: {method:"POST",path:"/v1/tokens/{token_id}/revoke",body:"json"},
+  rotateAgentKey: {method:"POST",path:"/v1/agents/{agent_id}/rotate-key",keyed:true},
+  rotateProviderAccount: {method:"POST",path:"/vault/v1/providers/accounts/{account_id}/rotate",body:"json"},
+  rotateSigningKey: {method:"POST",path:"/v1/admin/signing_keys/rotate",body:"json",keyed:true},
+  rotateWebhookSecret: {method:"POST",path:"/v1/webhooks/{webhook_id}/rotate-secret",body:"json",keyed:true},
+  setDefaultAction: {method:"PUT",path:"/v1/policies/default",body:"json"},
+  setPassword: {method:"POST",path:"/v1/me/password",body:"json"},
+  setUpAutoRecharge: {method:"POST",path:"/api/credits/auto-recharge/setup",body:"json",keyed:true},
+  setVaultAgentStatus: {method:"PATCH",path:"/vault/v1/agents/{agent_id}/status",body:"json"},
+  setWorkspacePlan: {method:"PUT",path:"/v1/admin/workspaces/{workspace_id}/plan",body:"json"},
+  signIn: {method:"POST",path:"/v1/auth/signin",body:"json"},
+  signOut: {method:"POST",path:"/v1/auth/signout"},
+  signUp: {method:"POST",path:"/v1/auth/signup",body:"json",keyed:true},
+  startProviderSignIn: {method:"GET",path:"/v1/auth/oauth/{provider}/start"},
+  startRegistration: {method:"POST",path:"/auth/v1/register/start",body:"json",keyed:true},
+  suspendWorkspace: {method:"POST",path:"/v1/admin/workspaces/{workspace_id}/suspend",body:"json"},
+  switchWorkspace: {method:"POST",path:"/v1/workspaces/{workspace_id}/switch"},
+  testWebhook: {method:"POST",path:"/v1/webhooks/{webhook_id}/test"},
+  topUp: {method:"POST",path:"/api/credits/topup",body:"json",keyed:true},
+  updateAgent: {method:"PATCH",path:"/v1/agents/{agent_id}",body:"json"},
+  updateAppProfile: {method:"PATCH",path:"/auth/v1/me",body:"json"},
+  updateCustomProvider: {method:"PUT",path:"/vault/v1/custom-providers/{custom_provider_id}",body:"json"},
+  updateMember: {method:"PATCH",path:"/v1/workspace_members/{member_id}",body:"json"},
+  updatePolicy: {method:"PATCH",path:"/v1/policies/{policy_id}",body:"json"},
+  updateProfile: {method:"PATCH",path:"/v1/me/profile",body:"json"},
+  updateProject: {method:"PATCH",path:"/vault/v1/projects/{project_id}",body:"json"},
+  updateTeamMember: {method:"PATCH",path:"/api/team/members/{member_id}",body:"json"},
+  updateVaultAgent: {method:"PATCH",path:"/vault/v1/agents/{agent_id}",body:"json"},
+  updateWebhook: {method:"PATCH",path:"/v1/webhooks/{webhook_id}",body:"json"},
+  updateWorkspace: {method:"PATCH",path:"/v1/workspaces/{workspace_id}",body:"json"},
+  updateWorkspaceMember: {method:"PATCH",path:"/v1/workspaces/{workspace_id}/members/{member_id}",body:"json"},
+  vaultCreateWebhook: {method:"POST",path:"/vault/v1/webhooks",body:"json",keyed:true},
+  vaultDeleteWebhook: {method:"DELETE",path:"/vault/v1/webhooks/{webhook_id}"},
+  vaultForgotPassword: {method:"POST",path:"/vault/v1/auth/forgot-password",body:"json"},
+  vaultGetWebhook: {method:"GET",path:"/vault/v1/webhooks/{webhook_id}"},
+  vaultListDeliveries: {method:"GET",path:"/vault/v1/webhooks/{webhook_id}/deliveries",paging:{items:"deliveries",by:"offset"}},
+  vaultListWebhooks: {method:"GET",path:"/vault/v1/webhooks",paging:{items:"webhooks",by:"offset"}},
+  vaultLogin: {method:"POST",path:"/vault/v1/auth/login",body:"json"},
+  vaultRefresh: {method:"POST",path:"/vault/v1/auth/refresh"},
+  vaultResetPassword: {method:"POST",path:"/vault/v1/auth/reset-password",body:"json"},
+  vaultRetryDelivery: {method:"POST",path:"/vault/v1/webhooks/deliveries/{delivery_id}/retry"},
+  vaultSignUp: {method:"POST",path:"/vault/v1/auth/signup",body:"json",keyed:true},
+  vaultSwitchOrg: {method:"POST",path:"/vault/v1/auth/switch-org",body:"json"},
+  vaultUpdateWebhook: {method:"PATCH",path:"/vault/v1/webhooks/{webhook_id}",body:"json"},
+  vaultVerifyEmail: {method:"POST",path:"/vault/v1/auth/verify-email",body:"json"},
+  verifyDomain: {method:"POST",path:"/v1/webhooks/domains/{domain_id}/verify"},
+  verifyEmail: {method:"POST",path:"/api/auth/verify-email",body:"json"},
+  verifyToken: {method:"POST",path:"/v1/tokens/verify",body:"json"},
+  verifyTokens: {method:"POST",path:"/v1/tokens/bulk-verify",body:"json"},
+} as const;

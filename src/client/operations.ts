@@ -1,0 +1,40 @@
+// Names for the parts of the generated table.
+import { type Operations, ROUTES } from './operations.generated.js';
+
+/** An `operationId` of the OpenAPI document. The server's /docs page lists them. */
+export type OperationId = keyof Operations;
+export type Input<Id extends OperationId> = Operations[Id]['input'];
+export type Reply<Id extends OperationId> = Operations[Id]['reply'];
+export type Body<Id extends OperationId> =
+  Input<Id> extends { body?: infer Value } ? NonNullable<Value> : never;
+
+type ItemsField<Id extends OperationId> = (typeof ROUTES)[Id] extends { paging: { items: infer Field } }
+  ? Field
+  : never;
+
+export type PagedId = { [Id in OperationId]: [ItemsField<Id>] extends [never] ? never : Id }[OperationId];
+export type Item<Id extends PagedId> = Reply<Id>[ItemsField<Id> &
+  keyof Reply<Id>] extends readonly (infer One)[]
+  ? One
+  : never;
+
+export interface Paging {
+  /** The reply's field that holds the page. */
+  readonly items: string;
+  /** The query parameter that moves on. */
+  readonly by: 'offset' | 'cursor' | 'before_sequence';
+}
+
+export interface Route {
+  readonly method: string;
+  readonly path: string;
+  readonly body?: 'json' | 'form' | 'raw';
+  /** Whether it honours `Idempotency-Key`. */
+  readonly keyed?: boolean;
+  readonly paging?: Paging;
+}
+
+export function routeOf(id: OperationId): Route {
+  if (!Object.hasOwn(ROUTES, id)) throw new TypeError(`No operation is called "${id}"`);
+  return ROUTES[id];
+}
