@@ -29,8 +29,6 @@ async function applyToRecharge(
   { kind }: Outcome,
 ): Promise<void> {
   const { id, workspace, purpose, customerId } = payment;
-  if (kind === 'chargeback')
-    await ctx.execute(AutoRecharges, workspace, (state) => stopRecharging(state, workspace));
   if (kind !== 'paid' && kind !== 'failed') return;
   if (purpose === 'recharge')
     await ctx.execute(AutoRecharges, workspace, (state, now) => endRecharge(state, payment, kind, now));
@@ -65,7 +63,11 @@ async function applyToPlan(
 
 /** Applies what is outstanding, and sets the time of the next look. */
 export async function applyPayment(ctx: Context, gateways: Gateways, payment: Payment): Promise<void> {
+  const { workspace } = payment;
   for (const outcome of payment.unapplied) {
+    // Before the credit is taken back, which could start a recharge.
+    if (outcome.kind === 'chargeback')
+      await ctx.renewed().execute(AutoRecharges, workspace, (state) => stopRecharging(state, workspace));
     if (payment.subscriptionId) {
       await applyToPlan(ctx.renewed(), payment, payment.subscriptionId, outcome);
     } else {

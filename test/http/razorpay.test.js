@@ -1,0 +1,174 @@
+import assert from 'node:assert/strict';
+import { DAY_MS, HOUR_MS } from '#src/base/clock.js';
+import { newEmail, PASSWORD } from '../support/accounts.js';
+import { assertSubscription, creditOf, inTime, subscribe, useBilling } from '../support/billing.js';
+import { ok, refused } from '../support/client.js';
+import { licenseRequest } from '../support/credits.js';
+
+const COMPLETE = '/auth/v1/register/complete';
+
+async function upToPlan(server, gstNumber) {
+  const contact = { firstName: 'Asha', lastName: 'Rao', phone: '+915550100', country: 'IN' };
+  const { sessionToken } = await ok(
+    server.api.post('/auth/v1/register/start', { ...contact, email: newEmail(), password: PASSWORD }),
+  );
+  const wizard = server.as(sessionToken);
+  const company = { companyName: 'Acme', website: 'https://example.com', industry: 'Retail' };
+  await ok(
+    wizard.post('/auth/v1/register/step/2', { ...company, companySize: '1-10', businessType: 'agency' }),
+  );
+  await ok(wizard.post('/auth/v1/register/step/3', { state: 'KA', timezone: 'Asia/Kolkata', gstNumber }));
+  return wizard;
+}
+
+describe('a subscription through Razorpay', () => {
+  const server = useBilling({
+    plans: { starter: { trialDays: 0 } },
+    coupons: {
+      LAUNCH: { percentOff: 10, extraTrialDays: 7, plans: ['pro'] },
+      OLD: { percentOff: 50, expiresAt: '2020-01-01T00:00:00Z' },
+    },
+  });
+  const send = async (...bodies) => {
+    for (const body of bodies) await ok(server.razorpay.send(server, body), 200);
+  };
+  const issue = ({ api }) => api.post('/api/licenses/issue', licenseRequest());
+
+  async function register(choice, gstNumber) {
+    const reply = await ok((await upToPlan(server, gstNumber)).post(COMPLETE, choice), 201);
+    const person = server.as(reply.accessToken);
+    const { key } = await ok(person.post('/v1/account/keys', { name: 'test' }));
+    const id = reply.razorpaySubscriptionId;
+    return { id, reply, person, api: server.as(key), remote: server.razorpay.subscriptions.get(id) };
+  }
+
+  it('is ordered at the regional price, with the coupon, its trial and the GST number', async () => {
+    const account = await register({ plan: 'pro', coupon: 'launch' }, '29abcde1234f1z5');
+    const { plan_id, start_at, notes } = account.remote;
+    const { period, item } = server.razorpay.plans.get(plan_id);
+    assert.deepEqual([period, item.amount, item.currency], ['monthly', 440_910, 'INR']);
+    assert.equal(start_at, Math.ceil((server.clock.now() + 21 * DAY_MS) / 1000));
+    assert.equal(notes.gst_number, '29ABCDE1234F1Z5');
+    assert.equal(account.reply.razorpayKeyId, server.razorpay.env.RZP_ID);
+    await assertSubscription(account, {
+      planId: 'pro',
+      status: 'trialing',
+      provider: 'razorpay',
+      priceAmount: 4409.1,
+    });
+    assert.equal((await creditOf(account)).monthly, 1);
+    await ok(issue(account));
+  });
+
+  it('can be ordered again after a bad choice or a failure of Razorpay', async () => {
+    await refused((await upToPlan(server, 'nonsense')).post(COMPLETE, { plan: 'pro' }), 400);
+    const wizard = await upToPlan(server);
+    for (const coupon of ['LAUNCH', 'OLD', 'NONE'])
+      await refused(wizard.post(COMPLETE, { plan: 'agency', coupon }), 400);
+    for (const status of [429, 500]) {
+      server.razorpay.faults.fail(/^POST \/v1\/subscriptions/, status, 1);
+      await refused(wizard.post(COMPLETE, { plan: 'agency' }), 502);
+    }
+    await ok(wizard.post(COMPLETE, { plan: 'agency' }), 201);
+  });
+
+  it('with no trial answers 402 until a signed `subscription.activated`', async () => {
+    const account = await register({ plan: 'starter' });
+    const { activated } = server.razorpay.charge(account.id);
+    await refused(server.razorpay.send(server, activated, 'another secret'), 400, 'VALIDATION_ERROR');
+    await refused(server.api.post('/billing/webhook', activated), 400);
+    await refused(server.razorpay.send(server, 'not json'), 400);
+    await send(activated.replaceAll(account.id, 'sub_unknown'), server.razorpay.event('order.paid', {}));
+    await refused(issue(account), 402, 'payment_required');
+    await send(activated);
+    await assertSubscription(account, { planId: 'starter', status: 'active' });
+    assert.equal((await creditOf(account)).monthly, 15);
+    await ok(issue(account));
+  });
+
+  it('takes events twice and out of order', async () => {
+    const account = await register({ plan: 'starter' });
+    const authenticated = server.razorpay.become(account.id, 'authenticated');
+    const first = server.razorpay.charge(account.id);
+    server.clock.advance(HOUR_MS);
+    const { pending } = server.razorpay.charge(account.id, { fails: true });
+    await send(pending, first.charged, authenticated, first.activated, first.charged);
+    await assertSubscription(account, { planId: 'starter', status: 'past_due' });
+    server.clock.advance(HOUR_MS);
+    const second = server.razorpay.charge(account.id);
+    const cancelled = server.razorpay.become(account.id, 'cancelled');
+    await send(cancelled, second.charged, pending, second.activated, first.activated, cancelled);
+    const endsAt = new Date(account.remote.current_end * 1000).toISOString();
+    await assertSubscription(account, { status: 'active', currentPeriodEnd: endsAt, endsAt });
+    assert.deepEqual(await creditOf(account), { monthly: 15, topup: 0 });
+  });
+
+  it('answers 402 when its trial ends unpaid, until it is cancelled for the free plan', async () => {
+    const account = await register({ plan: 'pro' });
+    await server.advance(14 * DAY_MS);
+    await send(server.razorpay.become(account.id, 'expired'));
+    await refused(issue(account), 402, 'trial_expired');
+    await ok(account.api.post('/api/subscriptions/cancel'));
+    await assertSubscription(account, { planId: 'free', status: 'active' });
+    await ok(issue(account));
+  });
+
+  it('waits for the first charge once authorised, and the sweep finds it without a webhook', async () => {
+    const account = await register({ plan: 'pro' });
+    await send(server.razorpay.become(account.id, 'authenticated'));
+    await server.advance(14 * DAY_MS + HOUR_MS);
+    await assertSubscription(account, { status: 'trialing' });
+    server.razorpay.charge(account.id);
+    await server.advance(HOUR_MS);
+    await assertSubscription(account, { planId: 'pro', status: 'active' });
+  });
+
+  it('ends on a full refund or a lost dispute, even one that overtakes its charge', async () => {
+    const { razorpay } = server;
+    const refunded = await register({ plan: 'starter' });
+    const { payment, activated, charged } = razorpay.charge(refunded.id);
+    const refund = razorpay.event('refund.processed', {
+      payment: { ...payment, amount_refunded: payment.amount },
+    });
+    await send(refund, activated, charged, activated, charged);
+
+    const disputed = await register({ plan: 'starter' });
+    const other = razorpay.charge(disputed.id);
+    const dispute = { id: 'disp_1', payment_id: other.payment.id, amount: payment.amount, currency: 'INR' };
+    await send(other.charged, razorpay.event('payment.dispute.lost', { payment: other.payment, dispute }));
+    await server.settle();
+    for (const account of [refunded, disputed]) {
+      await assertSubscription(account, { planId: 'free' });
+      assert.deepEqual([(await creditOf(account)).monthly, account.remote.status], [1, 'cancelled']);
+    }
+  });
+
+  it('is cancelled when a plan paid through Mollie replaces it', async () => {
+    const account = await register({ plan: 'pro' });
+    await subscribe(server, account, 'agency');
+    assert.equal(account.remote.status, 'cancelled');
+    await send(server.razorpay.become(account.id, 'cancelled'));
+    await assertSubscription(account, { planId: 'agency', provider: 'mollie', cancelAtPeriodEnd: false });
+  });
+
+  it('is cancelled by erasure', async () => {
+    const account = await register({ plan: 'starter' });
+    const { charged } = server.razorpay.charge(account.id);
+    await send(charged);
+    server.razorpay.faults.fail(/cancel$/, 503, 1);
+    await ok(account.person.delete('/api/account', { password: PASSWORD }));
+    await inTime(server, () => account.remote.status === 'cancelled');
+    await send(charged);
+  });
+});
+
+describe('a registration that Razorpay is too slow for', () => {
+  const server = useBilling({ payments: { timeoutMs: 100 } });
+
+  it('answers 502 and stays open', async () => {
+    const wizard = await upToPlan(server);
+    server.razorpay.faults.fail(/^POST/, 'hang');
+    await refused(wizard.post(COMPLETE, { plan: 'pro' }), 502);
+    await ok(wizard.post(COMPLETE, { plan: 'free' }), 201);
+  });
+});
