@@ -1,24 +1,16 @@
 import assert from 'node:assert/strict';
 import { DAY_MS, HOUR_MS } from '#src/base/clock.js';
-import { newEmail, PASSWORD } from '../support/accounts.js';
+import { PASSWORD } from '../support/accounts.js';
 import { assertSubscription, creditOf, inTime, subscribe, useBilling } from '../support/billing.js';
 import { ok, refused } from '../support/client.js';
 import { licenseRequest } from '../support/credits.js';
+import { wizardUpToPlan } from '../support/sign-ins.js';
 
 const COMPLETE = '/auth/v1/register/complete';
 
 async function upToPlan(server, gstNumber) {
-  const contact = { firstName: 'Asha', lastName: 'Rao', phone: '+915550100', country: 'IN' };
-  const { sessionToken } = await ok(
-    server.api.post('/auth/v1/register/start', { ...contact, email: newEmail(), password: PASSWORD }),
-  );
-  const wizard = server.as(sessionToken);
-  const company = { companyName: 'Acme', website: 'https://example.com', industry: 'Retail' };
-  await ok(
-    wizard.post('/auth/v1/register/step/2', { ...company, companySize: '1-10', businessType: 'agency' }),
-  );
-  await ok(wizard.post('/auth/v1/register/step/3', { state: 'KA', timezone: 'Asia/Kolkata', gstNumber }));
-  return wizard;
+  const location = { state: 'KA', timezone: 'Asia/Kolkata', gstNumber };
+  return (await wizardUpToPlan(server, { country: 'IN', password: PASSWORD }, location)).wizard;
 }
 
 describe('a subscription through Razorpay', () => {

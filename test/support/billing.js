@@ -9,13 +9,14 @@ import { TestServer } from './server.js';
 export const redirectUrl = 'https://example.com/billing';
 
 /** A server with both providers' stand-ins as `mollie` and `razorpay`, for the tests of one `describe`. */
-export function useBilling({ payments, ...config } = {}) {
+export function useBilling({ payments, ...config } = {}, options = {}) {
   const server = new TestServer();
   before(async () => {
     const clock = testClock();
     const [mollie, razorpay] = await Promise.all([startMollie(clock), startRazorpay(clock)]);
     Object.assign(server, { mollie, razorpay });
     await server.start({
+      ...options,
       clock,
       env: { ...mollie.env, ...razorpay.env },
       config: {

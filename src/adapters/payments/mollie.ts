@@ -114,8 +114,8 @@ export class MollieApi implements Mollie {
     const mandates = await this.get(
       `/customers/${customerId}/mandates?${PAGE}`,
       listOf('mandates', withStatus),
-    );
-    const valid = mandates.filter(({ status }) => status === 'valid').map((mandate) => mandate.id);
+    ).catch(ifMissing);
+    const valid = (mandates ?? []).filter(({ status }) => status === 'valid').map((mandate) => mandate.id);
     return valid.find((mandate) => mandate === preferred) ?? valid[0];
   }
 
