@@ -108,7 +108,12 @@ export const ContractOpened = defineEvent({
   name: 'subscription.contract_opened',
   description: 'A provider has a subscription of its own, by which it charges for ours.',
   audience: 'internal',
-  plain: { ...subscription, provider: paymentProviderSchema, reference: z.string() },
+  plain: {
+    ...subscription,
+    provider: paymentProviderSchema,
+    reference: z.string(),
+    checkout_url: z.string().optional(),
+  },
 });
 
 export const ContractReported = defineEvent({

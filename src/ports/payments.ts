@@ -111,7 +111,11 @@ export interface RazorpayNews {
 
 export interface Razorpay {
   readonly keyId: string;
-  createSubscription(order: { terms: Terms; firstChargeAt?: number; gstNumber?: string }): Promise<string>;
+  createSubscription(order: {
+    terms: Terms;
+    firstChargeAt?: number;
+    gstNumber?: string;
+  }): Promise<{ id: string; checkoutUrl: string | undefined }>;
   getSubscription(id: string): Promise<RazorpaySubscription>;
   /** Succeeds if it has already ended. */
   cancelSubscription(id: string): Promise<void>;

@@ -41,12 +41,14 @@ describe('a subscription through Razorpay', () => {
     assert.deepEqual([period, item.amount, item.currency], ['monthly', 440_910, 'INR']);
     assert.equal(start_at, Math.ceil((server.clock.now() + 21 * DAY_MS) / 1000));
     assert.equal(notes.gst_number, '29ABCDE1234F1Z5');
+    assert.equal(account.reply.checkoutUrl, account.remote.short_url);
     assert.equal(account.reply.razorpayKeyId, server.razorpay.env.RZP_ID);
     await assertSubscription(account, {
       planId: 'pro',
       status: 'trialing',
       provider: 'razorpay',
       priceAmount: 4409.1,
+      checkoutUrl: account.remote.short_url,
     });
     assert.equal((await creditOf(account)).monthly, 1);
     await ok(issue(account));

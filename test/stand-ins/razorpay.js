@@ -111,6 +111,7 @@ class Razorpay {
       return problem(400, 'start_at cannot be lesser than the current time', 'start_at');
     const unstarted = { status: 'created', current_start: null, current_end: null, paid_count: 0 };
     const subscription = { id: newId('sub'), entity: 'subscription', notes: [], ...unstarted, ...body };
+    subscription.short_url = `${this.url}/pay/${subscription.id}`;
     this.subscriptions.set(subscription.id, subscription);
     return [200, subscription];
   }

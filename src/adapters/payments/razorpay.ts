@@ -42,6 +42,12 @@ const STATES: ReadonlyMap<string, State> = new Map([
 ]);
 
 const made = z.object({ id: z.string().regex(/^\w{1,64}$/) });
+const withPage = made.extend({
+  short_url: z
+    .url({ protocol: /^https?$/ })
+    .optional()
+    .catch(undefined),
+});
 const time = z
   .int()
   .min(0)
@@ -134,7 +140,7 @@ export class RazorpayApi implements Razorpay {
     terms: Terms;
     firstChargeAt?: number;
     gstNumber?: string;
-  }): Promise<string> {
+  }): Promise<{ id: string; checkoutUrl: string | undefined }> {
     const { terms, firstChargeAt, gstNumber } = order;
     const body = {
       plan_id: await this.planFor(terms),
@@ -142,8 +148,13 @@ export class RazorpayApi implements Razorpay {
       start_at: firstChargeAt && Math.ceil(firstChargeAt / SECOND_MS),
       notes: { plan: terms.plan, coupon: terms.coupon, gst_number: gstNumber },
     };
-    return (await callProvider(this.endpoint, { method: 'POST', path: '/subscriptions', body, reply: made }))
-      .id;
+    const { id, short_url } = await callProvider(this.endpoint, {
+      method: 'POST',
+      path: '/subscriptions',
+      body,
+      reply: withPage,
+    });
+    return { id, checkoutUrl: short_url };
   }
 
   async getSubscription(id: string): Promise<RazorpaySubscription> {

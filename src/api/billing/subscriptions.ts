@@ -32,6 +32,7 @@ const subscriptionReply = z.object({
   deviceLimit: z.int(),
   trialEndsAt: timestamp.nullable(),
   currentPeriodEnd: timestamp.nullable(),
+  checkoutUrl: z.string().nullable().describe('Where to authorise a plan that was ordered at registration.'),
   cancelAtPeriodEnd: z.boolean(),
   endsAt: timestamp
     .nullable()
@@ -47,7 +48,12 @@ function present(ctx: Context, state: Subscription): z.infer<typeof subscription
   const current = inForce(state.current, now);
   const plan = planUnder(ctx, current);
   const status = statusOf(current, now);
-  const { provider = 'operator', terms } = state.contracts.get(current?.id ?? '') ?? {};
+  const {
+    provider = 'operator',
+    terms,
+    checkoutUrl = null,
+    closed,
+  } = state.contracts.get(current?.id ?? '') ?? {};
   return {
     id: current?.id ?? null,
     planId: plan.id,
@@ -62,6 +68,7 @@ function present(ctx: Context, state: Subscription): z.infer<typeof subscription
     deviceLimit: plan.deviceLimit,
     trialEndsAt: isoOrNull(current?.kind === 'unpaid' ? current.trialEndsAt : undefined),
     currentPeriodEnd: isoOrNull(current?.kind === 'paid' ? current.paidUntil : undefined),
+    checkoutUrl: current?.kind === 'unpaid' && !current.authorized && !closed ? checkoutUrl : null,
     cancelAtPeriodEnd: current?.endsAt !== undefined,
     endsAt: isoOrNull(current && status === 'past_due' ? lapsesAt(current) : current?.endsAt),
   };

@@ -14,6 +14,8 @@ const GSTIN = /^\d{2}[A-Z]{5}\d{4}[A-Z][\dA-Z]{3}$/;
 export interface RazorpayCheckout {
   readonly razorpaySubscriptionId: string;
   readonly razorpayKeyId: string;
+  /** For a client that does not load Razorpay's script. */
+  readonly checkoutUrl: string | undefined;
 }
 
 export interface PlanOrder extends RazorpayCheckout {
@@ -34,8 +36,12 @@ export async function orderPlan(
     throw badChoice('gstNumber', 'must be a GSTIN of 15 characters');
   const razorpay = gateways.razorpay();
   const trialEndsAt = trialDays > 0 ? ctx.now() + trialDays * DAY_MS : undefined;
-  const reference = await razorpay.createSubscription({ terms, gstNumber, firstChargeAt: trialEndsAt });
-  return { terms, trialEndsAt, razorpaySubscriptionId: reference, razorpayKeyId: razorpay.keyId };
+  const { id, checkoutUrl } = await razorpay.createSubscription({
+    terms,
+    gstNumber,
+    firstChargeAt: trialEndsAt,
+  });
+  return { terms, trialEndsAt, razorpaySubscriptionId: id, razorpayKeyId: razorpay.keyId, checkoutUrl };
 }
 
 /** A workspace starts one order. A later call gives that one's checkout again. */
@@ -57,9 +63,18 @@ export async function startOrderedPlan(
             terms,
             trial_ends_at: trialEndsAt === undefined ? undefined : iso(trialEndsAt),
           }),
-          ContractOpened.of(workspaceId, { ...subscription, provider: 'razorpay', reference }),
+          ContractOpened.of(workspaceId, {
+            ...subscription,
+            provider: 'razorpay',
+            reference,
+            checkout_url: order.checkoutUrl,
+          }),
         ],
   );
   const first = state.contracts.find(({ provider }) => provider === 'razorpay');
-  return { razorpaySubscriptionId: first?.reference ?? reference, razorpayKeyId };
+  return {
+    razorpaySubscriptionId: first?.reference ?? reference,
+    razorpayKeyId,
+    checkoutUrl: first?.checkoutUrl,
+  };
 }

@@ -29,6 +29,8 @@ export interface Contract {
   readonly terms: Terms;
   /** The provider's id for it; undefined until it has been made. */
   readonly reference?: string;
+  /** Razorpay's own page for authorising it. */
+  readonly checkoutUrl?: string;
   readonly customerId?: string;
   readonly mandateId?: string;
   readonly closed: boolean;
@@ -163,7 +165,11 @@ function evolveContracts(contracts: Subscription['contracts'], event: Event): Su
     return amend(id, { report: { at: Date.parse(reported_at), failing }, lastPaymentId });
   }
   if (ContractOpened.is(event))
-    return amend(event.data.subscription_id, { reference: event.data.reference, closed: false });
+    return amend(event.data.subscription_id, {
+      reference: event.data.reference,
+      checkoutUrl: event.data.checkout_url,
+      closed: false,
+    });
   return ContractClosed.is(event) ? amend(event.data.subscription_id, { closed: true }) : contracts;
 }
 
