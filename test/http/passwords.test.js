@@ -80,6 +80,7 @@ describe('passwords', () => {
     await refused(tryLogin(server, 'billing', stranger), 401);
     await refused(stranger.person.get('/v1/agents'), 401);
     await refused(stranger.api.get('/v1/agents'), 401);
+    assert.match((await lastMail(server, stranger.email)).subject, /^Check your/);
     const { person } = await logIn(server, 'billing', { ...stranger, password: NEW });
     const { key } = await ok(person.post('/v1/account/keys', { name: 'mine' }));
     assert.equal((await ok(server.as(key).get('/v1/me/profile'))).email_verified, true);

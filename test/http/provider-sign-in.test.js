@@ -6,6 +6,7 @@ import { makeOperator } from '#src/commands/user/operator.js';
 import { startSignInProviders } from '../stand-ins/sign-in-providers.js';
 import { newEmail, PASSWORD, signUp } from '../support/accounts.js';
 import { ok, refused } from '../support/client.js';
+import { lastMail } from '../support/mail.js';
 import { useServer } from '../support/server.js';
 import { cookieOf, tryLogin, verifyAddress } from '../support/sign-ins.js';
 
@@ -70,6 +71,7 @@ describe('signing in through a provider', () => {
         const stranger = await signUp(server);
         const session = await ok(signIn(provider, newPerson({ email: stranger.email })));
         await ok(server.as(session.access_token).get('/v1/agents'));
+        assert.match((await lastMail(server, stranger.email)).subject, /^Check your/);
         await refused(tryLogin(server, 'billing', stranger), 401);
         await refused(server.api.post('/api/auth/refresh', { refreshToken: stranger.refreshToken }), 401);
         for (const client of [stranger.person, stranger.api]) await refused(client.get('/v1/agents'), 401);

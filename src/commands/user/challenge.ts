@@ -54,6 +54,6 @@ export function openDigests({ challenges }: User, kind: ChallengeKind, now: numb
     .map(({ digest }) => digest);
 }
 
-export function requireOpenLink(user: User | undefined, kind: LinkKind, token: string, now: number): void {
-  if (!user || !openDigests(user, kind, now).includes(digestOf(token))) throw invalidLink();
+export function requireOpenLink(user: User, kind: LinkKind, token: string, now: number): void {
+  if (!openDigests(user, kind, now).includes(digestOf(token))) throw invalidLink();
 }

@@ -40,3 +40,15 @@ export function resetLetter(url: string): MailContent {
     link: { label: 'Choose a new password', url },
   };
 }
+
+/** Credentials can be voided, but only the owner can tell whether the rest is their own work. */
+export async function warnOfTakeOver(ctx: Context, before: User, after: User): Promise<void> {
+  if (after.keyEpoch === before.keyEpoch || before.awaitingCode) return;
+  await mailUser(ctx, after, {
+    subject: 'Check your Keyledger workspace',
+    paragraphs: [
+      'Your account was made before anyone had shown that they read this address. Now that you have, its earlier password, sign-ins and API keys no longer work.',
+      'If you made the account yourself, create new keys. If you did not, someone else chose the members, agents and webhooks of its workspaces: create a new workspace and use that one.',
+    ],
+  });
+}

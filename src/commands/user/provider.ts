@@ -14,6 +14,7 @@ import {
   requireOpenSignUp,
   userHolding,
 } from './create.js';
+import { warnOfTakeOver } from './letters.js';
 import { findUserByEmail } from './register.js';
 import { type User, Users } from './state.js';
 import { takeOverIfUnverified } from './verify.js';
@@ -46,10 +47,11 @@ export async function accountForIdentity(
     throw new Refusal('forbidden', 'email_not_verified', `Your ${provider} account has no verified address`);
   }
   const link = claimId(ctx, provider, identity.subject);
-  const { id } = (await userHolding(ctx, link)) ?? (await accountAt(ctx, email, identity));
+  const before = (await userHolding(ctx, link)) ?? (await accountAt(ctx, email, identity));
   // The account notes the link before the claim is made, so that its erasure finds every claim to release.
-  const user = await changeUser(ctx, id, (state) => linkProvider(state, provider, link));
-  await claim(ctx, link, id, async (holder) => (await ctx.load(Users, holder)).status === 'erased');
+  const user = await changeUser(ctx, before.id, (state) => linkProvider(state, provider, link));
+  await claim(ctx, link, user.id, async (holder) => (await ctx.load(Users, holder)).status === 'erased');
   await finishRegistration(ctx, user);
+  await warnOfTakeOver(ctx, before, user);
   return user;
 }

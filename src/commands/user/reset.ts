@@ -18,7 +18,7 @@ import {
 } from './challenge.js';
 import { changeUser } from './change.js';
 import { userHolding } from './create.js';
-import { mailUser, resetLetter } from './letters.js';
+import { mailUser, resetLetter, warnOfTakeOver } from './letters.js';
 import { loadUser, type User, type UserState, Users } from './state.js';
 import { takeOverIfUnverified } from './verify.js';
 
@@ -82,9 +82,11 @@ export function redeemResetLink(user: User, token: string, passwordHash: string,
 }
 
 export async function resetPassword(ctx: Context, token: string, password: string): Promise<void> {
-  const userId = userIdIn(token);
+  const before = await loadUser(ctx, userIdIn(token));
+  if (!before) throw invalidLink();
   // Checked first as well, so that a made-up token costs no hashing.
-  requireOpenLink(await loadUser(ctx, userId), 'reset', token, ctx.now());
+  requireOpenLink(before, 'reset', token, ctx.now());
   const passwordHash = await ctx.core.passwords.hash(password);
-  await changeUser(ctx, userId, (user, now) => redeemResetLink(user, token, passwordHash, now), invalidLink);
+  const redeem = (user: User, now: number): Decision => redeemResetLink(user, token, passwordHash, now);
+  await warnOfTakeOver(ctx, before, await changeUser(ctx, before.id, redeem, invalidLink));
 }

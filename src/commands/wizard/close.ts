@@ -3,6 +3,7 @@ import { INSTANCE } from '../../events/core/envelope.js';
 import { WizardClosed } from '../../events/wizard.js';
 import type { Gateways } from '../../ports/payments.js';
 import type { Context } from '../core/context.js';
+import { destroyDataKey } from '../erasure/destroy-key.js';
 import { orderPlan, type RazorpayCheckout, startOrderedPlan } from '../subscription/registration.js';
 import { abandon, createAccount, emailTaken, requireOpenSignUp } from '../user/create.js';
 import { findUserByEmail } from '../user/register.js';
@@ -53,7 +54,7 @@ export async function completeWizard(
 
 /** Someone who never got an account cannot ask to be erased, so their answers are erased for them. */
 export async function expireWizard(ctx: Context, id: string): Promise<void> {
-  if (await abandon(ctx, id)) await ctx.core.keyring.destroy(id);
+  if (await abandon(ctx, id)) await destroyDataKey(ctx, id);
   await ctx.execute(Wizards, id, (wizard) =>
     wizard?.status === 'open' ? [WizardClosed.of(INSTANCE, { user_id: id, outcome: 'expired' })] : [],
   );
