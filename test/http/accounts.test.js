@@ -286,12 +286,12 @@ describe('KEYLEDGER_SIGNUP=invite', () => {
 
   it("closes every family's sign-up and stores nothing", async () => {
     const login = newLogin();
-    const head = await server.node.stores.log.head();
+    const stored = (await server.events()).length;
     await refused(server.api.post('/api/auth/register', { ...login, tenantName: 'A' }), 403, 'signup_closed');
     await refused(server.api.post('/v1/auth/signup', login), 403, 'signup_closed');
     await refused(server.api.post('/vault/v1/auth/signup', login), 403, 'signup_closed');
     await refused(server.api.post('/auth/v1/register/start', newContact()), 403, 'FORBIDDEN');
-    assert.equal(await server.node.stores.log.head(), head);
+    assert.equal((await server.events()).length, stored);
   });
 
   it('still admits operators and invited people', async () => {

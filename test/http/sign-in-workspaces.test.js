@@ -8,7 +8,8 @@ import { logIn, logInEverywhere, statusesOf, tryLogin } from '../support/sign-in
 
 describe('the workspace of a sign-in', () => {
   const server = useServer();
-  const add = (owner, userId, role) => ok(owner.person.post('/v1/workspace_members', { user_id: userId, role }));
+  const add = (owner, userId, role) =>
+    ok(owner.person.post('/v1/workspace_members', { user_id: userId, role }));
 
   /** A person whose only workspace is `owner`'s. */
   async function colleagueOf(owner, role) {
@@ -20,7 +21,11 @@ describe('the workspace of a sign-in', () => {
 
   it('decides by role which apps a person gets into', async () => {
     const owner = await signUp(server);
-    for (const [role, status] of [['member', 403], ['reviewer', 200], ['admin', 200]]) {
+    for (const [role, status] of [
+      ['member', 403],
+      ['reviewer', 200],
+      ['admin', 200],
+    ]) {
       const { login } = await colleagueOf(owner, role);
       assert.equal((await logIn(server, 'onboarding', login)).body.user.role, role);
       await ok(server.api.post('/auth/v1/login', { ...login, app: 'dm-portal' }), status);
@@ -48,7 +53,11 @@ describe('the workspace of a sign-in', () => {
   });
 
   it('shuts Onboarding when suspended, and gives way to one that is not', async () => {
-    const [account, other, operator] = [await signUp(server), await signUp(server), await newOperator(server)];
+    const [account, other, operator] = [
+      await signUp(server),
+      await signUp(server),
+      await newOperator(server),
+    ];
     const earlier = await logIn(server, 'onboarding', account);
     await ok(operator.person.post(`/v1/admin/workspaces/${account.workspaceId}/suspend`));
     assert.deepEqual(await statusesOf(earlier), [403, 403]);

@@ -3,6 +3,7 @@ import type { Context } from '../../commands/core/context.js';
 import { completeWizard } from '../../commands/wizard/close.js';
 import { completedSteps, type Wizard } from '../../commands/wizard/state.js';
 import { giveCompany, giveLocation, startWizard, wizardOfToken } from '../../commands/wizard/steps.js';
+import { cycleSchema } from '../../events/subscription.js';
 import type { Gateways } from '../../ports/payments.js';
 import { anyone, bearerOf } from '../core/access.js';
 import { exampleLogin, LIMITS, plainPassword } from '../core/credentials.js';
@@ -161,10 +162,15 @@ export function wizardRoutes(gateways: Gateways): Route[] {
     id: 'completeRegistration',
     tag,
     summary: 'Step 4: choose a plan, create the account and its workspace, and sign in',
-    description: 'A paid plan begins once Razorpay reports that its subscription is authorised.',
+    description:
+      'A paid plan starts its trial at once, and is paid for once Razorpay reports `subscription.activated`.',
     access: registering,
     rateLimit: stepLimit,
-    body: z.strictObject({ plan: nameText, coupon: orAbsent(shortText) }),
+    body: z.strictObject({
+      plan: nameText,
+      coupon: orAbsent(shortText),
+      billingCycle: orAbsent(cycleSchema),
+    }),
     example: { body: { plan: 'free' } },
     status: 201,
     reply: z.object({

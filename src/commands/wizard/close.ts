@@ -4,6 +4,7 @@ import { WizardClosed } from '../../events/wizard.js';
 import type { Gateways } from '../../ports/payments.js';
 import type { Context } from '../core/context.js';
 import { destroyDataKey } from '../erasure/destroy-key.js';
+import type { Choice } from '../subscription/quote.js';
 import { orderPlan, type RazorpayCheckout, startOrderedPlan } from '../subscription/registration.js';
 import { abandon, createAccount, emailTaken, requireOpenSignUp } from '../user/create.js';
 import { findUserByEmail } from '../user/register.js';
@@ -23,7 +24,7 @@ export async function completeWizard(
   ctx: Context,
   gateways: Gateways,
   wizard: Wizard,
-  choice: { readonly plan: string; readonly coupon?: string },
+  choice: Omit<Choice, 'country'>,
 ): Promise<Completed> {
   requireOpenSignUp(ctx);
   const { id, passwordHash, ...answers } = requireReadyFor(wizard, 4);
