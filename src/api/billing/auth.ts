@@ -3,14 +3,12 @@ import { signOutWith } from '../../commands/sign-in/end.js';
 import { refreshSession } from '../../commands/sign-in/renew.js';
 import { checkPassword } from '../../commands/user/password.js';
 import { register } from '../../commands/user/register.js';
-import { requestReset, resetPassword } from '../../commands/user/reset.js';
-import { mailVerificationLink, verifyEmail } from '../../commands/user/verify.js';
+import { resetPassword } from '../../commands/user/reset.js';
+import { mailVerificationLink } from '../../commands/user/verify.js';
 import { anyone } from '../core/access.js';
 import {
   ACKNOWLEDGED,
   acknowledged,
-  addressOnly,
-  exampleAddress,
   exampleLogin,
   exampleToken,
   givenToken,
@@ -19,6 +17,7 @@ import {
   ACCOUNTS_TAG as tag,
 } from '../core/credentials.js';
 import { emailAddress, nameText } from '../core/fields.js';
+import { forgotPasswordRoute, verifyEmailRoute } from '../core/link-routes.js';
 import { type Route, route } from '../core/route.js';
 import { identified, signedIn, signIn } from '../core/signed-in.js';
 import {
@@ -32,7 +31,6 @@ import {
 const withRefreshToken = {
   tag,
   access: anyone,
-  rateLimit: LIMITS.refresh,
   body: z.strictObject({ refreshToken: givenToken }),
   example: { body: { refreshToken: 'from-the-last-reply' } },
 };
@@ -83,6 +81,7 @@ export const billingAuthRoutes: Route[] = [
     summary: 'Trade a refresh token for new tokens',
     description: 'Using a refresh token again, more than 10 seconds after its first use, ends the sign-in.',
     ...withRefreshToken,
+    rateLimit: LIMITS.billingRefresh,
     reply: billingSession,
     handle: async ({ ctx, body }) =>
       presentBillingSession(ctx, await refreshSession(ctx, body.refreshToken, 'billing')),
@@ -93,6 +92,7 @@ export const billingAuthRoutes: Route[] = [
     id: 'logout',
     summary: 'End a sign-in, and its access tokens with it',
     ...withRefreshToken,
+    rateLimit: LIMITS.billingLogout,
     reply: acknowledged,
     async handle({ ctx, body }) {
       await signOutWith(ctx, body.refreshToken);
@@ -109,22 +109,7 @@ export const billingAuthRoutes: Route[] = [
     reply: billingIdentity,
     handle: ({ ctx, caller }) => presentBillingIdentity(ctx, caller),
   }),
-  route({
-    method: 'POST',
-    path: '/api/auth/forgot',
-    id: 'forgotPassword',
-    tag,
-    summary: 'Mail a reset link, if the address has an account',
-    access: anyone,
-    rateLimit: LIMITS.forgot,
-    body: addressOnly,
-    example: { body: exampleAddress },
-    reply: acknowledged,
-    async handle({ ctx, body }) {
-      await requestReset(ctx, body.email);
-      return ACKNOWLEDGED;
-    },
-  }),
+  forgotPasswordRoute('/api/auth/forgot', 'forgotPassword'),
   route({
     method: 'POST',
     path: '/api/auth/reset',
@@ -141,22 +126,7 @@ export const billingAuthRoutes: Route[] = [
       return ACKNOWLEDGED;
     },
   }),
-  route({
-    method: 'POST',
-    path: '/api/auth/verify-email',
-    id: 'verifyEmail',
-    tag,
-    summary: 'Confirm an address by a mailed link',
-    access: anyone,
-    rateLimit: LIMITS.verify,
-    body: z.strictObject({ token: givenToken }),
-    example: { body: exampleToken },
-    reply: acknowledged,
-    async handle({ ctx, body }) {
-      await verifyEmail(ctx, body.token);
-      return ACKNOWLEDGED;
-    },
-  }),
+  verifyEmailRoute('/api/auth/verify-email', 'verifyEmail'),
   route({
     method: 'POST',
     path: '/api/auth/resend-verification',

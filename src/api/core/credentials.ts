@@ -1,5 +1,6 @@
 // The fields and limits that the four families' sign-in routes have in common.
 import { z } from 'zod';
+import type { RateLimit } from '../../base/sliding-window.js';
 import { emailAddress } from './fields.js';
 
 export const ACCOUNTS_TAG = 'Accounts';
@@ -19,7 +20,11 @@ export const exampleToken = { token: 'from-the-mailed-link' };
 export const acknowledged = z.object({ ok: z.literal(true) });
 export const ACKNOWLEDGED = { ok: true } as const;
 
-const perHour = (name: string, limit: number) => ({ name, limit, windowSeconds: 3600 });
+const perHour = (name: string, limit: number): RateLimit & { name: string } => ({
+  name,
+  limit,
+  windowSeconds: 3600,
+});
 
 /** For each client address. The families share them, so that changing family gains a guesser nothing. */
 export const LIMITS = {
@@ -30,6 +35,8 @@ export const LIMITS = {
   verify: perHour('verify', 30),
   resend: perHour('resend', 5),
   password: perHour('password', 30),
+  billingRefresh: perHour('billingRefresh', 30),
+  billingLogout: perHour('billingLogout', 30),
   /** Nothing can be guessed here, and an office behind one address refreshes all day. */
   refresh: { name: 'refresh', limit: 120, windowSeconds: 60 },
 };

@@ -5,17 +5,14 @@ import { authenticatePerson, type SignedIn } from '../../commands/sign-in/signed
 import { PERSONAL_WORKSPACE } from '../../commands/user/create.js';
 import { checkPassword } from '../../commands/user/password.js';
 import { register } from '../../commands/user/register.js';
-import { requestReset, resetPassword } from '../../commands/user/reset.js';
+import { resetPassword } from '../../commands/user/reset.js';
 import type { User } from '../../commands/user/state.js';
-import { verifyEmail } from '../../commands/user/verify.js';
 import { membershipsOf, type Place } from '../../commands/workspace/memberships.js';
 import { roleSchema } from '../../events/member.js';
 import { anyone, bearerOf } from '../core/access.js';
 import {
   ACKNOWLEDGED,
   acknowledged,
-  addressOnly,
-  exampleAddress,
   exampleLogin,
   exampleToken,
   givenToken,
@@ -26,6 +23,7 @@ import {
 } from '../core/credentials.js';
 import { emailAddress, nameText, personalText, shortText } from '../core/fields.js';
 import { invalidField } from '../core/input.js';
+import { forgotPasswordRoute, verifyEmailRoute } from '../core/link-routes.js';
 import { type Access, type Route, route } from '../core/route.js';
 import { signedIn, signIn } from '../core/signed-in.js';
 
@@ -121,22 +119,7 @@ export const vaultAuthRoutes: Route[] = [
       return { token: (await switchWorkspace(ctx, caller, orgId, 'vault')).accessToken, orgId };
     },
   }),
-  route({
-    method: 'POST',
-    path: '/vault/v1/auth/forgot-password',
-    id: 'vaultForgotPassword',
-    tag,
-    summary: 'Mail a reset link, if the address has an account',
-    access: anyone,
-    rateLimit: LIMITS.forgot,
-    body: addressOnly,
-    example: { body: exampleAddress },
-    reply: acknowledged,
-    async handle({ ctx, body }) {
-      await requestReset(ctx, body.email);
-      return ACKNOWLEDGED;
-    },
-  }),
+  forgotPasswordRoute('/vault/v1/auth/forgot-password', 'vaultForgotPassword'),
   route({
     method: 'POST',
     path: '/vault/v1/auth/reset-password',
@@ -160,20 +143,5 @@ export const vaultAuthRoutes: Route[] = [
       return ACKNOWLEDGED;
     },
   }),
-  route({
-    method: 'POST',
-    path: '/vault/v1/auth/verify-email',
-    id: 'vaultVerifyEmail',
-    tag,
-    summary: 'Confirm an address by a mailed link',
-    access: anyone,
-    rateLimit: LIMITS.verify,
-    body: z.strictObject({ token: givenToken }),
-    example: { body: exampleToken },
-    reply: acknowledged,
-    async handle({ ctx, body }) {
-      await verifyEmail(ctx, body.token);
-      return ACKNOWLEDGED;
-    },
-  }),
+  verifyEmailRoute('/vault/v1/auth/verify-email', 'vaultVerifyEmail'),
 ];
