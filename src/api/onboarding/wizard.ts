@@ -181,6 +181,7 @@ export function wizardRoutes(gateways: Gateways): Route[] {
       refreshToken: z.string(),
       razorpaySubscriptionId: z.string().optional(),
       razorpayKeyId: z.string().optional(),
+      checkoutUrl: z.string().optional(),
     }),
     async handle({ ctx, http, caller, body }) {
       const { user, workspaceId, checkout } = await completeWizard(ctx, gateways, caller.wizard, body);
