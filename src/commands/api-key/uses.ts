@@ -5,6 +5,7 @@ import { iso } from '../../base/clock.js';
 import { ApiKeyUsed, type KeyRequest } from '../../events/api-key.js';
 import type { Aggregate } from '../core/aggregate.js';
 import { Context, type Core } from '../core/context.js';
+import { workspaceStatus } from '../workspace/active.js';
 
 export const KEPT_REQUESTS = 10;
 
@@ -52,8 +53,11 @@ export class KeyUses {
   private constructor(private readonly core: Core) {}
 
   static of(core: Core): KeyUses {
-    const uses = KeyUses.byNode.get(core) ?? new KeyUses(core);
-    KeyUses.byNode.set(core, uses);
+    let uses = KeyUses.byNode.get(core);
+    if (!uses) {
+      uses = new KeyUses(core);
+      KeyUses.byNode.set(core, uses);
+    }
     return uses;
   }
 
@@ -86,9 +90,13 @@ export class KeyUses {
 
   private async writeOne(keyId: string, noted: Noted): Promise<void> {
     const [last] = noted.uses;
-    if (!last) return;
+    const ctx = Context.system(this.core);
+    if (!last || (await workspaceStatus(ctx, noted.workspace)) === 'erased') {
+      this.keys.delete(keyId);
+      return;
+    }
     const note = { key_id: keyId, last_used_at: iso(last.at), requests: requestsOf(noted) };
-    await Context.system(this.core).execute(KeyUseNotes, keyId, () => [ApiKeyUsed.of(noted.workspace, note)]);
+    await ctx.execute(KeyUseNotes, keyId, () => [ApiKeyUsed.of(noted.workspace, note)]);
     noted.written = last;
   }
 }

@@ -1,4 +1,5 @@
 import { Refusal } from '../../base/errors.js';
+import { slugOf } from '../../base/slug.js';
 import { claim, claimId } from '../claim.js';
 import type { Context } from '../core/context.js';
 import { Workspaces } from './state.js';
@@ -33,15 +34,7 @@ export async function claimSlugFor(
   workspaceId: string,
   name: string,
 ): Promise<ClaimedSlug | undefined> {
-  const words = name
-    .normalize('NFKD')
-    .replace(/[\p{M}'’]/gu, '')
-    .toLowerCase()
-    .match(/[a-z0-9]+/g) ?? ['workspace'];
-  const stem = words
-    .join('-')
-    .slice(0, MAX_SLUG_LENGTH - SUFFIX_LENGTH - 1)
-    .replace(/-$/, '');
+  const stem = (slugOf(name) || 'workspace').slice(0, MAX_SLUG_LENGTH - SUFFIX_LENGTH - 1).replace(/-$/, '');
   const suffix = workspaceId.slice(-SUFFIX_LENGTH).toLowerCase();
   return (await tryClaim(ctx, workspaceId, stem)) ?? tryClaim(ctx, workspaceId, `${stem}-${suffix}`);
 }
