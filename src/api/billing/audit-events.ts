@@ -5,6 +5,7 @@ import { presentEntry } from '../control/audit-entry.js';
 import { member } from '../core/access.js';
 import { offsetPaging, queryInt, timestamp } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
+import { queryTime } from './time-cursor.js';
 
 const auditEvent = z.object({
   id: z.string(),
@@ -26,7 +27,7 @@ export const auditEventRoutes: Route[] = [
     access: member('audit:read'),
     query: z.object({
       limit: offsetPaging.limit,
-      before: z.iso.datetime({ offset: true, error: 'must be an ISO 8601 time' }).optional(),
+      before: queryTime.optional(),
       cursor: queryInt(1, 999_999_999_999)
         .optional()
         .describe('A `nextCursor`. Unlike times, these never tie'),
@@ -34,7 +35,7 @@ export const auditEventRoutes: Route[] = [
     reply: z.object({ events: z.array(auditEvent), nextCursor: z.string().nullable() }),
     async handle({ ctx, reads, caller, query: { limit, before, cursor = Number.POSITIVE_INFINITY } }) {
       const log = await AuditLog.open(reads, caller.workspaceId);
-      const end = before === undefined ? log.head.size + 1 : await log.firstSequenceFrom(Date.parse(before));
+      const end = before === undefined ? log.head.size + 1 : await log.firstSequenceFrom(before);
       const { index, where } = await log.select({ through: Math.min(end, cursor) - 1 });
       const docs = await log.entries.find(index, { where, descending: true, limit: limit + 1 });
       const entries = await Promise.all(docs.slice(0, limit).map((doc) => presentEntry(ctx, doc)));
