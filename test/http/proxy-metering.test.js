@@ -265,7 +265,13 @@ describe('the proxy, with models', () => {
   it('refuses a bad body before anything is held or sent', async () => {
     const { key } = await proxyAgent(account);
     await refused(server.as(key).post('/proxy/openai/v1/responses', '{"model":'), 400, 'invalid_json');
-    for (const fields of [{ model: 7 }, { max_tokens: '9' }, { max_tokens: -1 }, { n: 1e9 }])
+    for (const fields of [
+      { model: 7 },
+      { max_tokens: '9' },
+      { max_tokens: -1 },
+      { n: 1e9 },
+      { tools: JSON.parse('['.repeat(65) + ']'.repeat(65)) },
+    ])
       await refused(chat(server, key, fields), 400, 'validation_error');
     const { request, response } = rawRequest(server, key, {
       method: 'POST',

@@ -44,8 +44,6 @@ function askingForUsage(bytes: Buffer, body: Record<string, unknown>): Buffer {
       Buffer.from(',"stream_options":{"include_usage":true}}'),
     ]);
   }
-  const fault = findJsonFault(body);
-  if (fault) throw invalidField(fault.field, fault.problem);
   return Buffer.from(
     JSON.stringify({ ...body, stream_options: { ...(isRecord(given) && given), include_usage: true } }),
   );
@@ -60,6 +58,8 @@ export async function readModelRequest(
   const bytes = await readBytes(http, MAX_MODEL_BODY_BYTES);
   const body = jsonOrNothing(bytes.toString());
   if (!isRecord(body)) throw new Refusal('invalid', 'invalid_json', 'The body is not a JSON object in UTF-8');
+  const fault = findJsonFault(body);
+  if (fault) throw invalidField(fault.field, fault.problem);
   const input = inputTokensOf(body, bytes.length);
   const quote = quoteModel(
     catalogueSettings.of(ctx.core.settings),

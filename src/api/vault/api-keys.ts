@@ -11,6 +11,7 @@ import type { Context } from '../../commands/core/context.js';
 import { requireProject } from '../../commands/project/decide.js';
 import { Projects } from '../../commands/project/state.js';
 import { type ApiKeyDoc, apiKeys, apiKeysByKind } from '../../projections/api-keys.js';
+import type { Reads } from '../../projections/core/reads.js';
 import { admin, member } from '../core/access.js';
 import { nameText, offsetPaging, orAbsent, personalText, timestamp } from '../core/fields.js';
 import { invalidField } from '../core/input.js';
@@ -56,6 +57,16 @@ async function present(ctx: Context, key: ApiKeyDoc): Promise<z.infer<typeof key
   };
 }
 
+async function show(
+  ctx: Context,
+  reads: Reads,
+  workspace: string,
+  id: string,
+): Promise<z.infer<typeof keyInfo>> {
+  const key = await (await reads.fresh(apiKeys)).get(id);
+  return present(ctx, owned(key?.binding && key, workspace, 'API key'));
+}
+
 /** Each id that is given must be the workspace's, but only those that the scope needs are kept. */
 async function bindingOf(
   ctx: Context,
@@ -94,8 +105,7 @@ export const proxyKeyRoutes: Route[] = [
       await ctx.execute(ApiKeys, key.id, (_none, now) =>
         createApiKey(caller, key, { name: body.name, expiresAt, binding }, now),
       );
-      const doc = owned(await (await reads.fresh(apiKeys)).get(key.id), caller.workspaceId, 'API key');
-      return { key: await present(ctx, doc), secretKey: key.secret };
+      return { key: await show(ctx, reads, caller.workspaceId, key.id), secretKey: key.secret };
     },
   }),
   route({
@@ -118,15 +128,27 @@ export const proxyKeyRoutes: Route[] = [
     },
   }),
   route({
+    method: 'GET',
+    path: '/vault/v1/api-keys/{proxy_key_id}',
+    id: 'getProxyKey',
+    tag,
+    summary: 'Get a ks_ key',
+    access: member('api_keys:read'),
+    reply: z.object({ key: keyInfo }),
+    handle: async ({ ctx, reads, caller, params }) => ({
+      key: await show(ctx, reads, caller.workspaceId, params.proxy_key_id),
+    }),
+  }),
+  route({
     method: 'DELETE',
-    path: '/vault/v1/api-keys/{key_id}',
+    path: '/vault/v1/api-keys/{proxy_key_id}',
     id: 'revokeProxyKey',
     tag,
     summary: 'Revoke a key',
     access: admin('api_keys:write'),
     reply: deleted,
     async handle({ ctx, caller, params }) {
-      await ctx.execute(ApiKeys, params.key_id, (key) => deleteApiKey(key, caller));
+      await ctx.execute(ApiKeys, params.proxy_key_id, (key) => deleteApiKey(key, caller));
       return { success: true };
     },
   }),

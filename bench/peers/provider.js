@@ -1,0 +1,38 @@
+// A provider that costs as little as it can: a fixed completion, a stream that stays open, and a sink for uploads.
+import { createServer } from 'node:http';
+import { FORMATS } from '../../test/stand-ins/model-formats.js';
+
+const chat = FORMATS['/v1/chat/completions'];
+const reply = {
+  chunks: ['Hello there'],
+  toolCalls: [],
+  usage: { input: 10, cached: 0, cacheWrite: 0, output: 5 },
+};
+const completion = JSON.stringify(chat.whole({ model: 'small' }, reply));
+const frames = [...chat.frames({ model: 'small', stream_options: { include_usage: true } }, reply)];
+const { delta } = frames.find((frame) => frame.delta);
+
+function stream(response, seconds) {
+  response.writeHead(200, { 'content-type': 'text/event-stream' }).write(frames[0]);
+  const ticking = setInterval(() => response.write(delta), 200);
+  setTimeout(() => {
+    clearInterval(ticking);
+    response.end(frames.slice(2).join(''));
+  }, seconds * 1000);
+}
+
+const server = createServer({ keepAliveTimeout: 60_000 }, (request, response) => {
+  let bytes = 0;
+  request.on('data', (chunk) => {
+    bytes += chunk.length;
+  });
+  request.on('end', () => {
+    const seconds = request.headers['x-stream-seconds'];
+    if (seconds) return stream(response, seconds);
+    response.setHeader('content-type', 'application/json');
+    return response.end(request.method === 'PUT' ? String(bytes) : completion);
+  });
+});
+server.listen({ port: 0, host: '127.0.0.1', backlog: 4096 }, () =>
+  console.log(`http://127.0.0.1:${server.address().port}`),
+);

@@ -1,0 +1,108 @@
+import assert from 'node:assert/strict';
+import fc from 'fast-check';
+import { EventFrames } from '#src/api/proxy/event-frames.js';
+import { readUsage, UsageMeter } from '#src/commands/metering/usage.js';
+import { Redactor } from '#src/commands/provider/redactor.js';
+import { percentileMs, sumOf, totalsOfCall } from '#src/projections/usage-totals.js';
+
+const seeded = { seed: 7, numRuns: 200 };
+const cuts = fc.array(fc.nat(200), { maxLength: 30 });
+
+function cut(text, places) {
+  const bytes = Buffer.from(text);
+  const ends = [...places.toSorted((a, b) => a - b), Number.POSITIVE_INFINITY];
+  return ends.map((end, index) => Buffer.from(bytes.subarray(ends[index - 1] ?? 0, end)));
+}
+
+describe('reading a provider', () => {
+  it('finds the same events, and loses no byte, wherever a stream is cut', () => {
+    const events = fc.array(fc.string({ unit: 'grapheme', maxLength: 8 }), { maxLength: 5 });
+    fc.assert(
+      fc.property(events, fc.constantFrom('\n', '\r\n', '\r'), cuts, (texts, eol, places) => {
+        const stream = texts
+          .map((text) => `event: e${eol}data: ${JSON.stringify(text)}${eol}${eol}`)
+          .join('');
+        const reader = new EventFrames();
+        const frames = [...cut(stream, places).flatMap((chunk) => reader.push(chunk)), ...reader.end()];
+        assert.equal(frames.map(({ text }) => text).join(''), stream);
+        assert.deepEqual(
+          frames.map(({ json }) => json),
+          texts,
+        );
+      }),
+      seeded,
+    );
+  });
+
+  it('masks a secret, and nothing else, wherever a body is cut', async () => {
+    const secret = 'sk-sk/0123';
+    const parts = fc.array(fc.constantFrom(secret, 'sk-sk%2F0123', 'sk-sk\\/0123', 'sk-', 's', ' é'), {
+      maxLength: 12,
+    });
+    await fc.assert(
+      fc.asyncProperty(parts, cuts, async (texts, places) => {
+        const chunks = [];
+        for await (const chunk of new Redactor([secret], 8).stream(cut(texts.join(''), places)))
+          chunks.push(chunk);
+        assert.equal(
+          String(Buffer.concat(chunks)),
+          texts.map((text) => (text.endsWith('3') ? '*'.repeat(text.length) : text)).join(''),
+        );
+      }),
+      seeded,
+    );
+  });
+
+  it('takes no count that is negative, fractional, missing or absurd', () => {
+    for (const prompt_tokens of [-1, 1.5, '7', null, 1e300]) {
+      assert.equal(readUsage('chat', { prompt_tokens, completion_tokens: 1 }), undefined);
+    }
+    const overstated = {
+      input_tokens: 5,
+      output_tokens: 1,
+      input_tokens_details: { cached_tokens: 9, cache_write_tokens: 9 },
+    };
+    assert.deepEqual(readUsage('responses', overstated), {
+      input: 5,
+      cachedInput: 5,
+      cacheWrite: 0,
+      output: 1,
+    });
+  });
+
+  it("treats Anthropic's counts as totals so far, and as an estimate until the first delta", () => {
+    const meter = new UsageMeter('messages', 999);
+    meter.event({ message: { usage: { input_tokens: 3, cache_read_input_tokens: 4, output_tokens: 1 } } });
+    meter.event({ delta: { text: 'x'.repeat(20) } });
+    assert.deepEqual(meter.usage, {
+      tokens: { input: 7, cachedInput: 4, cacheWrite: 0, output: 5 },
+      estimated: true,
+    });
+    for (const output_tokens of [2, 3]) meter.event({ usage: { input_tokens: null, output_tokens } });
+    assert.deepEqual(meter.usage, {
+      tokens: { input: 7, cachedInput: 4, cacheWrite: 0, output: 3 },
+      estimated: false,
+    });
+  });
+});
+
+describe('a latency histogram', () => {
+  it('gives each percentile within 5% of the true one', () => {
+    fc.assert(
+      fc.property(
+        fc.array(fc.nat(3_600_000), { minLength: 1 }),
+        fc.integer({ min: 1, max: 100 }),
+        (times, percent) => {
+          const totals = sumOf(
+            times.map((durationMs) =>
+              totalsOfCall({ status: 200, durationMs, tokensIn: 0, tokensOut: 0, cost: '0' }),
+            ),
+          );
+          const exact = times.toSorted((a, b) => a - b)[Math.ceil((times.length * percent) / 100) - 1];
+          assert.ok(Math.abs(percentileMs(totals, percent) - exact) <= exact * 0.05);
+        },
+      ),
+      seeded,
+    );
+  });
+});
