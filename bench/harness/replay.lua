@@ -1,5 +1,5 @@
 -- Sends the requests of a file in turn, and counts the replies that are not the expected one.
--- Arguments: the file (requests separated by NUL), the status, and text that the body must hold.
+-- Arguments: the file (requests separated by NUL), the statuses, and text that the body must hold.
 local requests, sent, threads = {}, 0, {}
 local wanted_status, wanted_text
 
@@ -7,7 +7,7 @@ function setup(thread) table.insert(threads, thread) end
 
 function init(args)
   for one in io.open(args[1], "rb"):read("*a"):gmatch("[^%z]+") do table.insert(requests, one) end
-  wanted_status, wanted_text, wrong, sample = tonumber(args[2]), args[3], 0, ""
+  wanted_status, wanted_text, wrong, sample = args[2], args[3], 0, ""
 end
 
 function request()
@@ -16,7 +16,7 @@ function request()
 end
 
 function response(status, _, body)
-  if status ~= wanted_status or not body:find(wanted_text, 1, true) then
+  if not wanted_status:find(status, 1, true) or not body:find(wanted_text, 1, true) then
     wrong, sample = wrong + 1, status .. " " .. body:sub(1, 300)
   end
 end

@@ -69,3 +69,9 @@ export async function keepRunning(
     await pause(Math.min(50 * 2 ** failures, 2000), signal);
   }
 }
+
+/** Refused at once, a flood would come straight back, and its refusals would fill the event loop instead. */
+export async function refuseFlood(refusal: Error): Promise<never> {
+  await pause(250);
+  throw refusal;
+}

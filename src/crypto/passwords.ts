@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { hash, verify } from '@node-rs/argon2';
 import { Refusal } from '../base/errors.js';
+import { refuseFlood } from '../base/waiting.js';
 
 const MAX_WAITING = 64;
 
@@ -32,9 +33,11 @@ export class Passwords {
     } else if (this.waiting.length < MAX_WAITING) {
       await new Promise<void>((resolve) => this.waiting.push(resolve));
     } else {
-      throw new Refusal('rate_limited', 'rate_limited', 'Too many passwords are being checked; try again', {
-        retryAfterSeconds: 2,
-      });
+      await refuseFlood(
+        new Refusal('rate_limited', 'rate_limited', 'Too many passwords are being checked; try again', {
+          retryAfterSeconds: 2,
+        }),
+      );
     }
     try {
       return await work();

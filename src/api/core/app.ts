@@ -3,6 +3,7 @@ import Koa from 'koa';
 import { Histogram, type Registry } from 'prom-client';
 import { Refusal } from '../../base/errors.js';
 import type { Logger } from '../../base/logger.js';
+import { refuseFlood } from '../../base/waiting.js';
 import { Context, type Core } from '../../commands/core/context.js';
 import { ANONYMOUS } from '../../events/core/envelope.js';
 import type { Reads } from '../../projections/core/reads.js';
@@ -73,7 +74,8 @@ export function createApp(
     try {
       const found = routing.find(http.method, http.path);
       route = found.route;
-      limitRate(route, http);
+      const tooMany = limitRate(route, http);
+      if (tooMany) await refuseFlood(tooMany);
       const ctx = new Context(core, { actor: ANONYMOUS, requestId, cause: null });
       await serveRoute(route, ctx, reads, http, found.params);
     } catch (error) {

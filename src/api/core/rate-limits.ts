@@ -11,14 +11,14 @@ export const DEFAULT_RATE_LIMIT = { name: 'default', limit: 12_000, windowSecond
 
 const TRACKED_CLIENTS = 50_000;
 
-/** Counts requests by client address on this node, and throws past a route's limit. Refused ones do not count. */
+/** Counts requests by client address on this node, and gives the refusal for one past a route's limit. Refused ones do not count. */
 export function rateLimiter(
   routes: readonly Route[],
   settings: RawSettings,
   clock: Clock,
-): (route: Route, http: Http) => void {
+): (route: Route, http: Http) => Refusal | undefined {
   const { rateLimits: changed, trustedProxies } = serverSettings.of(settings);
-  if (!changed) return () => {};
+  if (!changed) return () => undefined;
   const names = new Set(routes.map(({ rateLimit = DEFAULT_RATE_LIMIT }) => rateLimit.name));
   const stray = Object.keys(changed).find((name) => !names.has(name));
   if (stray)
@@ -29,7 +29,7 @@ export function rateLimiter(
   const hitsByClient = new LRUCache<string, Hits>({ maxSize: TRACKED_CLIENTS, sizeCalculation: () => 1 });
   return ({ rateLimit = DEFAULT_RATE_LIMIT }, http) => {
     const limit = changed[rateLimit.name] ?? rateLimit;
-    if (!limit) return;
+    if (!limit) return undefined;
     // One IPv6 client has a whole /64 to choose from.
     const key = `${rateLimit.name} ${clientAddress(http, trustedProxies).toByteArray().slice(0, 8)}`;
     const hits = hitsByClient.get(key) ?? [];
@@ -37,8 +37,9 @@ export function rateLimiter(
     const retryAfterSeconds = secondsUntilAllowed(hits, limit, now);
     if (retryAfterSeconds > 0) {
       const message = `Too many requests from this address: the limit is ${limit.limit} in ${limit.windowSeconds} seconds`;
-      throw new Refusal('rate_limited', 'rate_limited', message, { retryAfterSeconds });
+      return new Refusal('rate_limited', 'rate_limited', message, { retryAfterSeconds });
     }
     hitsByClient.set(key, withHit(hits, limit.windowSeconds, now));
+    return undefined;
   };
 }
