@@ -29,6 +29,13 @@ export async function verifierKey(ctx: Context): Promise<string> {
   return formatVerifierKey(keyName(ctx), (await signerFor(ctx, 'audit')).pair.publicKey);
 }
 
+/** Only for a tree that a recorded checkpoint extends, since that record then vouches for this one too. */
+export async function signTree(ctx: Context, workspace: string, size: number, root: string): Promise<string> {
+  const name = keyName(ctx);
+  const { pair } = await signerFor(ctx, 'audit');
+  return signCheckpoint({ origin: `${name}/${workspace}`, size, root }, { name, ...pair });
+}
+
 /**
  * Signs a tree head and records it before anyone sees it, so that the log can never be rebuilt into another
  * history unnoticed. If a larger one is on record by then, that one is the answer.
@@ -37,9 +44,7 @@ export async function signTreeHead(
   ctx: Context,
   { workspace, size, root, lastEventId }: TreeHead,
 ): Promise<{ size: number; note: string }> {
-  const name = keyName(ctx);
-  const { pair } = await signerFor(ctx, 'audit');
-  const note = signCheckpoint({ origin: `${name}/${workspace}`, size, root }, { name, ...pair });
+  const note = await signTree(ctx, workspace, size, root);
   const { state } = await ctx.execute(Checkpoints, workspace, (last) =>
     last && last.size >= size
       ? []

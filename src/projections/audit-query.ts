@@ -1,5 +1,6 @@
 import type { IndexSpec, Where } from '../ports/read-models.js';
 import { rootOf } from '../proofs/merkle.js';
+import type { Span } from '../proofs/merkle-proofs.js';
 import {
   chains,
   type EntryDoc,
@@ -10,6 +11,7 @@ import {
   entriesByType,
   entriesInOrder,
   entryId,
+  treeHash,
 } from './audit.js';
 import type { FieldOf } from './core/read-model.js';
 import type { Reads, View } from './core/reads.js';
@@ -19,9 +21,11 @@ export interface AuditFilter {
   readonly since?: number;
   /** The last sequence number to include. */
   readonly through?: number;
+  /** The first sequence number to include, in place of `since`. */
+  readonly from?: number;
   readonly agentIds?: readonly string[];
   /** Naming a type finds it even if it is a system event. */
-  readonly type?: string;
+  readonly type?: string | { readonly in: readonly string[] };
   readonly showAll?: boolean;
 }
 
@@ -52,6 +56,13 @@ export class AuditLog {
     return this.entries.get(entryId(this.head.workspace, sequence));
   }
 
+  /** The hashes of these nodes of the tree: a proof, or a root. */
+  hashes(spans: readonly Span[]): Promise<string[]> {
+    return Promise.all(
+      spans.map(([start, end]) => treeHash((id) => this.entries.get(id), this.head.workspace, start, end)),
+    );
+  }
+
   /** The first entry written once the clock had reached `time`; one past the last if there is none. */
   async firstSequenceFrom(time: number): Promise<number> {
     let [low, high] = [1, this.head.size + 1];
@@ -65,13 +76,14 @@ export class AuditLog {
 
   async select({
     since,
+    from = 1,
     through = this.head.size,
     agentIds,
     type,
     showAll,
   }: AuditFilter): Promise<Selection> {
     const { workspace } = this.head;
-    const first = since === undefined ? 1 : await this.firstSequenceFrom(since);
+    const first = since === undefined ? from : await this.firstSequenceFrom(since);
     const id = { gte: entryId(workspace, first), lte: entryId(workspace, through) };
     const agent = agentIds && { in: agentIds };
     if (agent && type) return { index: entriesByAgentAndType, where: { id, agent, type } };

@@ -23,6 +23,9 @@ export interface EntryDoc {
   readonly system: boolean;
   /** The latest time of any entry up to this one. Unlike the entry's own time it never falls, so it can be searched. */
   readonly clockAt: number;
+  /** Where the event is in the log. Not hashed. */
+  readonly stream: string;
+  readonly revision: number;
   readonly entry: PublicEntry;
   readonly hash: string;
   readonly sealed: Record<string, Sealed>;
@@ -92,6 +95,8 @@ async function appendEntry(event: Event, batch: Batch, type: EventType): Promise
     agent: entry.agent_id,
     system: type.audience === 'system',
     clockAt,
+    stream: event.stream,
+    revision: event.revision,
     entry,
     hash,
     sealed: sealedFieldsOf(event.stream, event.payload),

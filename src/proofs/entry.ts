@@ -1,4 +1,4 @@
-// How an audit entry is hashed. This is a stored format: see docs/audit.md before changing anything here.
+// How an audit entry is hashed. This is a stored format: see docs/audit-format.md before changing anything here.
 import { hash } from 'node:crypto';
 import { isRecord } from '../base/json.js';
 import { canonicalJson, commitmentTo, SALT_BYTES } from './canonical.js';
@@ -6,6 +6,7 @@ import { Altered } from './checkpoint.js';
 import { leafHash } from './merkle.js';
 
 export const EXPORT_FORMAT = 'keyledger.audit-export/1';
+export const RECEIPT_FORMAT = 'keyledger.audit-receipt/1';
 
 /** The `prev_hash` of a workspace's first entry. */
 export const GENESIS_HASH = '0'.repeat(64);

@@ -3,7 +3,8 @@ import { messageOf } from '../base/errors.js';
 import { MAX_JSON_DEPTH } from '../base/json.js';
 import { decodeChunks } from '../base/text.js';
 import { Altered, Unreadable } from './checkpoint.js';
-import { EXPORT_FORMAT } from './entry.js';
+import { EXPORT_FORMAT, RECEIPT_FORMAT } from './entry.js';
+import type { Receipt } from './verify-receipt.js';
 
 /** Far above any entry that the server writes. It keeps memory flat whatever the file holds. */
 const MAX_ENTRY_CHARS = 32 * 1024 * 1024;
@@ -27,13 +28,16 @@ function keyWatcher(place: () => string): (token: { token: TokenType; value: unk
   };
 }
 
-/** Streams a JSON export, handing over one entry at a time. Resolves to the export's checkpoint note. */
+/** Streams an export or a receipt. An export's entries go to `onEntry` one at a time; the other fields are the result. */
 export async function readExport(
   bytes: AsyncIterable<Uint8Array>,
   onEntry: (entry: unknown) => void,
-): Promise<string> {
-  const parser = new JSONParser({ paths: ['$.entries.*', '$.checkpoint', '$.format'], keepStack: false });
-  let note: unknown;
+): Promise<Receipt & { checkpoint: string }> {
+  const parser = new JSONParser({
+    paths: ['$.entries.*', '$.checkpoint', '$.format', '$.entry', '$.proof'],
+    keepStack: false,
+  });
+  const fields: Record<string, unknown> = {};
   let entries = 0;
   let charsInEntry = 0;
   parser.onToken = keyWatcher(() => `entry ${entries + 1}`);
@@ -42,10 +46,12 @@ export async function readExport(
     if (stack.length > 1) {
       entries += 1;
       onEntry(value);
-    } else if (key === 'checkpoint') {
-      note = value;
-    } else if (value !== EXPORT_FORMAT) {
-      throw new Unreadable(`the export's format is not ${EXPORT_FORMAT}; a newer Keyledger may read it`);
+    } else if (key !== 'format') {
+      fields[String(key)] = value;
+    } else if (value !== EXPORT_FORMAT && value !== RECEIPT_FORMAT) {
+      throw new Unreadable(
+        `the format is neither ${EXPORT_FORMAT} nor ${RECEIPT_FORMAT}; a newer Keyledger may read it`,
+      );
     }
   };
   try {
@@ -59,7 +65,9 @@ export async function readExport(
     if (error instanceof Altered || error instanceof Unreadable) throw error;
     throw new Unreadable(`the file is not a JSON export (after ${entries} entries): ${messageOf(error)}`);
   }
-  if (typeof note !== 'string')
+  const { checkpoint } = fields;
+  if (typeof checkpoint !== 'string')
     throw new Unreadable('the file is not an audit export: it has no "checkpoint"');
-  return note;
+  if ('entry' in fields && entries > 0) throw new Altered('the file is both an export and a receipt');
+  return { ...fields, checkpoint };
 }

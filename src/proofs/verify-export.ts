@@ -3,9 +3,12 @@ import { Altered, type Checkpoint, openCheckpoint, type VerifierKey } from './ch
 import { checkEntry, GENESIS_HASH } from './entry.js';
 import { readExport } from './export-reader.js';
 import { appendLeaf, type Frontier, rootOf } from './merkle.js';
+import { verifyReceipt } from './verify-receipt.js';
 
 export interface VerifiedExport {
   readonly checkpoint: Checkpoint;
+  /** Set when the file was a receipt: the entry that it proves. */
+  readonly receiptFor?: number;
   /** Sealed values that the export proves but does not show: secrets, and what has been erased. */
   readonly withheld: number;
 }
@@ -16,7 +19,7 @@ function countWithheld(data: unknown): number {
 }
 
 /**
- * Verifies a whole-chain export in flat memory. With `savedNote`, a checkpoint kept from earlier, the export
+ * Verifies a whole-chain export, in flat memory, or a receipt. With `savedNote`, a checkpoint kept from earlier, the export
  * must also extend it. Throws `Altered` or `Unreadable`.
  */
 export async function verifyExport(
@@ -31,7 +34,7 @@ export async function verifyExport(
   let rootAtSaved = rootOf(frontier);
   let withheld = 0;
 
-  const note = await readExport(bytes, (entry) => {
+  const file = await readExport(bytes, (entry) => {
     const label = `entry ${size + 1}`;
     if (!isRecord(entry) || entry.sequence !== size + 1) {
       throw new Altered(`${label} is missing or out of place (a whole export takes hours=all&show_all=true)`);
@@ -45,7 +48,15 @@ export async function verifyExport(
     if (size === saved?.size) rootAtSaved = rootOf(frontier);
   });
 
-  const checkpoint = openCheckpoint(note, key, "the export's checkpoint");
+  if ('entry' in file) {
+    const { sequence, checkpoint } = verifyReceipt(file, key, savedNote);
+    return {
+      checkpoint,
+      receiptFor: sequence,
+      withheld: countWithheld(isRecord(file.entry) && file.entry.data),
+    };
+  }
+  const checkpoint = openCheckpoint(file.checkpoint, key, "the export's checkpoint");
   if (saved) {
     if (saved.origin !== checkpoint.origin) {
       throw new Altered(`the saved checkpoint is for ${saved.origin}, the export for ${checkpoint.origin}`);

@@ -4,6 +4,12 @@ import fc from 'fast-check';
 import { secondsUntilAllowed, withHit } from '#src/base/sliding-window.js';
 import { canonicalJson } from '#src/proofs/canonical.js';
 import { appendLeaf, leafHash, rootOf } from '#src/proofs/merkle.js';
+import {
+  consistencySpans,
+  inclusionSpans,
+  provesConsistency,
+  provesInclusion,
+} from '#src/proofs/merkle-proofs.js';
 
 const sha256 = (...parts) => parts.reduce((hash, part) => hash.update(part), createHash('sha256')).digest();
 
@@ -29,6 +35,60 @@ describe('the Merkle tree', () => {
     const leaves = Array.from({ length: 70 }, (_, n) => `leaf é ${n}`);
     for (let size = 1; size <= leaves.length; size += 1) {
       assert.equal(rootOfLeaves(leaves.slice(0, size)), referenceRoot(leaves.slice(0, size)).toString('hex'));
+    }
+  });
+});
+
+describe('Merkle proofs', () => {
+  const leaves = Array.from({ length: 20 }, (_, n) => `leaf ${n}`);
+  const hashes = (spans) =>
+    spans.map(([start, end]) => referenceRoot(leaves.slice(start, end)).toString('hex'));
+  const tree = (size) => ({ size, root: hashes([[0, size]])[0] });
+  const spoiled = (proof) => [
+    [...proof, tree(1).root],
+    ...proof.flatMap((_, at) => [proof.with(at, '0'.repeat(64)), proof.toSpliced(at, 1)]),
+  ];
+
+  it("name the nodes of the RFC's seven-leaf examples", () => {
+    assert.deepEqual(inclusionSpans(4, 7), [
+      [2, 3],
+      [0, 2],
+      [4, 7],
+    ]);
+    assert.deepEqual(inclusionSpans(7, 7), [
+      [4, 6],
+      [0, 4],
+    ]);
+    assert.deepEqual(consistencySpans(3, 7), [
+      [2, 3],
+      [3, 4],
+      [0, 2],
+      [4, 7],
+    ]);
+    assert.deepEqual(consistencySpans(4, 7), [[4, 7]]);
+    assert.deepEqual(consistencySpans(6, 7), [
+      [4, 6],
+      [6, 7],
+      [0, 4],
+    ]);
+  });
+
+  it('hold for every leaf and every pair of sizes, and fail once spoiled', () => {
+    for (let size = 1; size <= leaves.length; size += 1) {
+      for (let at = 1; at <= size; at += 1) {
+        const [older, newer, leaf] = [tree(at), tree(size), leafHash(leaves[at - 1])];
+        const [inclusion, consistency] = [
+          hashes(inclusionSpans(at, size)),
+          hashes(consistencySpans(at, size)),
+        ];
+        assert.ok(
+          provesInclusion(inclusion, at, leaf, newer) && provesConsistency(consistency, older, newer),
+        );
+        assert.ok(!provesInclusion(inclusion, at, leafHash('other'), newer));
+        assert.ok(!provesConsistency(consistency, { ...older, root: leafHash('other') }, newer));
+        assert.ok(!spoiled(inclusion).some((proof) => provesInclusion(proof, at, leaf, newer)));
+        assert.ok(!spoiled(consistency).some((proof) => provesConsistency(proof, older, newer)));
+      }
     }
   });
 });

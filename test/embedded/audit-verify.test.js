@@ -13,7 +13,7 @@ import { startServer, useServer } from '../support/server.js';
 
 const sha256 = (data) => createHash('sha256').update(data).digest('hex');
 
-/** An entry's hash, as docs/audit.md describes it. */
+/** An entry's hash, as docs/audit-format.md describes it. */
 function hashOf({ hash: _hash, salts, erased: _erased, ...entry }) {
   const data = { ...entry.data };
   for (const [field, salt] of Object.entries(salts)) {

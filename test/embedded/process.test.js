@@ -101,7 +101,7 @@ describe('keyledger demo', () => {
     assert.deepEqual([code, stderr], [0, '']);
     assert.match(
       stdout,
-      /denied by policy "no-secrets".*valid, for ag_agent_.*Token has been revoked.*Valid: \d+ entries.*Altered: entry \d+/s,
+      /denied by policy "no-secrets".*valid, for ag_agent_.*Token has been revoked.*Valid: \d+ entries.*Altered: entry \d+.*429\s+The spend limit of token.*spent 0.80.*Valid: entry \d+, a charge of 0.40/s,
     );
   });
 });

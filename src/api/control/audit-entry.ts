@@ -1,7 +1,23 @@
 import { z } from 'zod';
+import { HOUR_MS } from '../../base/clock.js';
 import type { Context } from '../../commands/core/context.js';
 import { publicEventSchema } from '../../events/core/public-form.js';
 import type { EntryDoc } from '../../projections/audit.js';
+import { queryInt } from '../core/fields.js';
+
+const HOURS_PROBLEM = 'must be a positive number of hours, or "all"';
+
+export const MAX_SEQUENCE = 999_999_999_999;
+
+export const sequenceNumber = queryInt(1, MAX_SEQUENCE);
+
+export const lookback = z
+  .union([z.literal('all'), z.coerce.number(HOURS_PROBLEM).positive(HOURS_PROBLEM)], HOURS_PROBLEM)
+  .describe('How far back to look');
+
+export function sinceOf(hours: z.infer<typeof lookback>, now: number): number | undefined {
+  return hours === 'all' ? undefined : now - hours * HOUR_MS;
+}
 
 export const auditEntry = z.object({
   sequence: z.int().min(1),

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { HOUR_MS } from '../../base/clock.js';
 import type { Caller } from '../../commands/access/caller.js';
 import { signTreeHead } from '../../commands/checkpoint.js';
 import type { Context } from '../../commands/core/context.js';
@@ -9,25 +8,28 @@ import type { Reads } from '../../projections/core/reads.js';
 import { EXPORT_FORMAT } from '../../proofs/entry.js';
 import { member } from '../core/access.js';
 import { csvRow, download, jsonArray } from '../core/download.js';
-import { offsetPaging, queryFlag, queryInt, shortText } from '../core/fields.js';
+import { offsetPaging, queryFlag, shortText } from '../core/fields.js';
 import { invalidField } from '../core/input.js';
 import { Reply, type Route, route } from '../core/route.js';
-import { type AuditEntry, auditEntry, presentEntry } from './audit-entry.js';
+import {
+  type AuditEntry,
+  auditEntry,
+  lookback,
+  presentEntry,
+  sequenceNumber,
+  sinceOf,
+} from './audit-entry.js';
 import { listFrom, listOf } from './list.js';
 
 const tag = 'Audit';
 const MAX_NAMED_AGENTS = 1000;
-const HOURS_PROBLEM = 'must be a positive number of hours, or "all"';
 const CSV_COLUMNS =
   'sequence occurred_at event_type actor_type actor_id agent_id agent_name request_id data prev_hash hash'.split(
     ' ',
   );
 
 const filters = z.object({
-  hours: z
-    .union([z.literal('all'), z.coerce.number(HOURS_PROBLEM).positive(HOURS_PROBLEM)], HOURS_PROBLEM)
-    .default(24)
-    .describe('How far back to look'),
+  hours: lookback.default(24),
   agent_id: shortText.optional(),
   agent_name: shortText.optional().describe("Part of an agent's present name, in any case"),
   event_type: shortText.optional(),
@@ -65,7 +67,7 @@ async function filterOf(request: AuditRequest): Promise<AuditFilter> {
   let agentIds = agentName === undefined ? undefined : await agentsNamed(request, agentName);
   if (agentId !== undefined) agentIds = !agentIds || agentIds.includes(agentId) ? [agentId] : [];
   return {
-    since: hours === 'all' ? undefined : request.ctx.now() - hours * HOUR_MS,
+    since: sinceOf(hours, request.ctx.now()),
     agentIds,
     type,
     showAll,
@@ -125,9 +127,7 @@ export const auditRoutes: Route[] = [
     access: member('audit:read'),
     query: filters.extend({
       ...offsetPaging,
-      before_sequence: queryInt(1, 999_999_999_999)
-        .optional()
-        .describe('Pages steadily while new entries arrive'),
+      before_sequence: sequenceNumber.optional().describe('Pages steadily while new entries arrive'),
     }),
     reply: listOf(auditEntry),
     async handle(request) {

@@ -49,7 +49,7 @@ export const newPolicy = fields.extend({
   is_active: z.boolean().default(true),
 });
 
-const policyInfo = z.object({
+export const policyInfo = z.object({
   policy_id: z.string(),
   name: personalText,
   description: personalText,
@@ -62,7 +62,7 @@ const policyInfo = z.object({
 
 const defaultAction = z.strictObject({ action: defaultActionSchema });
 
-async function present(ctx: Context, policy: Policy): Promise<z.infer<typeof policyInfo>> {
+export async function presentPolicy(ctx: Context, policy: Policy): Promise<z.infer<typeof policyInfo>> {
   return {
     policy_id: policy.id,
     name: await ctx.open(policy.name),
@@ -95,7 +95,7 @@ export const policyRoutes: Route[] = [
       const { state } = await ctx.execute(PolicySets, workspaceId, (set) =>
         createPolicy(set, workspaceId, id, body),
       );
-      return present(ctx, policyIn(state, id));
+      return presentPolicy(ctx, policyIn(state, id));
     },
   }),
   route({
@@ -114,7 +114,7 @@ export const policyRoutes: Route[] = [
         hasMore: policies.length > offset + limit,
         total: policies.length,
       };
-      return listFrom(page, (policy) => present(ctx, policy));
+      return listFrom(page, (policy) => presentPolicy(ctx, policy));
     },
   }),
   route({
@@ -126,7 +126,7 @@ export const policyRoutes: Route[] = [
     access: member('policies:read'),
     reply: policyInfo,
     handle: async ({ ctx, caller, params }) =>
-      present(ctx, policyIn(await ctx.load(PolicySets, caller.workspaceId), params.policy_id)),
+      presentPolicy(ctx, policyIn(await ctx.load(PolicySets, caller.workspaceId), params.policy_id)),
   }),
   route({
     method: 'PATCH',
@@ -143,7 +143,7 @@ export const policyRoutes: Route[] = [
       const { state } = await ctx.execute(PolicySets, workspaceId, (set) =>
         updatePolicy(set, workspaceId, id, body),
       );
-      return present(ctx, policyIn(state, id));
+      return presentPolicy(ctx, policyIn(state, id));
     },
   }),
   route({

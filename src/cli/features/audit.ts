@@ -1,5 +1,11 @@
 import { auditRoutes } from '../../api/control/audit.js';
+import { auditProofRoutes } from '../../api/control/audit-proofs.js';
+import { backtestRoutes } from '../../api/control/backtest.js';
+import { historyRoutes } from '../../api/control/history.js';
 import { checkpointSigner } from '../../reactors/checkpoints.js';
 import { Feature } from '../node/feature.js';
 
-export const audit = new Feature(() => ({ routes: auditRoutes, reactors: [checkpointSigner] }));
+export const audit = new Feature(() => ({
+  routes: [...auditRoutes, ...auditProofRoutes, ...historyRoutes, ...backtestRoutes],
+  reactors: [checkpointSigner],
+}));

@@ -17,6 +17,21 @@ export async function* readBackwards(
   }
 }
 
+/** What makes up the state at revision `through` (default: the end): the records since the last carry-forward. */
+export async function recordsToFold<State>(
+  log: EventLog,
+  aggregate: Aggregate<State>,
+  stream: string,
+  through?: number,
+): Promise<LogRecord[]> {
+  const records: LogRecord[] = [];
+  for await (const record of readBackwards(log, stream, through)) {
+    records.push(record);
+    if (record.type === aggregate.carryForward?.type.type) break;
+  }
+  return records.reverse();
+}
+
 /** One stream's state as this node knows it. It only ever holds events that the log has acknowledged. */
 export class StreamState<State> {
   state: State;
@@ -63,9 +78,10 @@ export class StreamState<State> {
   }
 
   private async readNew(): Promise<void> {
-    if (!this.loaded && this.aggregate.carryForward)
-      await this.readFromCarryForward(this.aggregate.carryForward.type.type);
-    else await this.readForwards();
+    if (this.loaded || !this.aggregate.carryForward) await this.readForwards();
+    else
+      for (const record of await recordsToFold(this.source.log, this.aggregate, this.stream))
+        this.apply(record);
     this.loaded = true;
   }
 
@@ -75,15 +91,6 @@ export class StreamState<State> {
       for (const record of page) if (record.revision > this.revision) this.apply(record);
       more = page.length === PAGE;
     }
-  }
-
-  private async readFromCarryForward(type: string): Promise<void> {
-    const records: LogRecord[] = [];
-    for await (const record of readBackwards(this.source.log, this.stream)) {
-      records.push(record);
-      if (record.type === type) break;
-    }
-    for (const record of records.reverse()) this.apply(record);
   }
 
   private apply(record: LogRecord): void {

@@ -1,7 +1,7 @@
 import { Refusal } from '../../base/errors.js';
 import { sharedRead, Wakeup } from '../../base/waiting.js';
 import { type EventLog, type Position, START } from '../../ports/log.js';
-import type { Doc, IndexSpec, Query, ReadModelStore, Scalar, Where } from '../../ports/read-models.js';
+import type { Doc, IndexSpec, Query, ReadModelStore, Where } from '../../ports/read-models.js';
 import type { Collection, FieldOf } from './read-model.js';
 
 const FRESH_TIMEOUT_MS = 5000;
@@ -54,12 +54,21 @@ export class View<T extends Doc> {
 
   /** Every match, in order and in flat memory. */
   async *scan(index: Index<T>, where: Where<FieldOf<T>>, { descending = false } = {}): AsyncGenerator<T> {
-    for (let after: [Scalar, string] | undefined, more = true; more; ) {
-      const docs = await this.find(index, { where, descending, after, limit: SCAN_PAGE });
+    const given = where[index.sort];
+    const range = typeof given === 'object' && !('in' in given || 'notIn' in given) ? given : undefined;
+    let query: Query<FieldOf<T>> = { where, descending, limit: SCAN_PAGE };
+    for (let more = true; more; ) {
+      const docs = await this.find(index, query);
       yield* docs;
       const last = docs.at(-1);
-      const sortValue = last?.[index.sort];
-      after = last && [typeof sortValue === 'number' ? sortValue : String(sortValue), last.id];
+      if (!last) return;
+      const sortValue = last[index.sort];
+      const reached = typeof sortValue === 'number' ? sortValue : String(sortValue);
+      // The range's near end moves along too, or a store might start each page from it and skip to `after`.
+      const rest =
+        range &&
+        (descending ? { ...range, lt: undefined, lte: reached } : { ...range, gt: undefined, gte: reached });
+      query = { ...query, where: { ...where, [index.sort]: rest ?? given }, after: [reached, last.id] };
       more = docs.length === SCAN_PAGE;
       // The embedded store answers without a pause of its own, and a long scan must not hold up other requests.
       if (more) await new Promise(setImmediate);

@@ -1,0 +1,137 @@
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
+import { z } from 'zod';
+import { policyIn } from '../../commands/policy/decide.js';
+import { OUTCOMES, type Outcome, replayer } from '../../commands/policy/replay.js';
+import { PolicySets } from '../../commands/policy/state.js';
+import { ApprovalRequested } from '../../events/approval.js';
+import { TokenDenied, TokenIssued } from '../../events/token.js';
+import type { EntryDoc } from '../../projections/audit.js';
+import { AuditLog } from '../../projections/audit-query.js';
+import { member } from '../core/access.js';
+import { MAX_PAGE, nameText, shortText, timestamp } from '../core/fields.js';
+import { type Route, route } from '../core/route.js';
+import { lookback, sinceOf } from './audit-entry.js';
+import { newPolicy } from './policies.js';
+
+const DRAFT = 'draft';
+const REQUEST_TYPES = [TokenIssued.name, TokenDenied.name, ApprovalRequested.name];
+/** How long a backtest may keep other requests waiting. */
+const TURN_MS = 4;
+
+const requestData = z.object({
+  agent_id: z.string(),
+  scope: z.array(z.string()),
+  reason: z.string().optional(),
+  approval_id: z.string().optional(),
+});
+const outcome = z.object({ decision: z.enum(OUTCOMES), policy_id: z.string().nullable() });
+
+const report = z.object({
+  evaluated: z.int(),
+  changed: z.int(),
+  transitions: z.array(z.object({ from: z.enum(OUTCOMES), to: z.enum(OUTCOMES), count: z.int() })),
+  changes: z
+    .array(
+      z.object({
+        sequence: z.int(),
+        occurred_at: timestamp,
+        agent_id: z.string(),
+        scope: z.array(z.string()),
+        before: outcome,
+        after: outcome,
+      }),
+    )
+    .describe(`The first ${MAX_PAGE}`),
+});
+
+type Report = z.infer<typeof report>;
+type Replay = ReturnType<typeof replayer>;
+
+const present = ({ decision, policyId }: Outcome): z.infer<typeof outcome> => ({
+  decision,
+  policy_id: policyId ?? null,
+});
+
+/** Collecting an approval repeats a request, and some refusals come before any policy is asked. */
+function reachedPolicies(type: string, { reason, approval_id }: z.infer<typeof requestData>): boolean {
+  return (
+    type === ApprovalRequested.name || (approval_id === undefined && (reason?.startsWith('policy_') ?? true))
+  );
+}
+
+async function compare(
+  docs: AsyncIterable<EntryDoc>,
+  today: Replay,
+  drafted: Replay,
+  gone: () => boolean,
+): Promise<Report> {
+  const result: Report = { evaluated: 0, changed: 0, transitions: [], changes: [] };
+  let turnEndsAt = performance.now() + TURN_MS;
+  for await (const { type, entry, clockAt } of docs) {
+    if (performance.now() > turnEndsAt) {
+      await yieldToEventLoop();
+      if (gone()) break;
+      turnEndsAt = performance.now() + TURN_MS;
+    }
+    const data = requestData.parse(entry.data);
+    if (!reachedPolicies(type, data)) continue;
+    const { agent_id, scope } = data;
+    const request = { agentId: agent_id, scope, at: clockAt };
+    const [before, after] = [today(request), drafted(request)];
+    result.evaluated += 1;
+    if (before.decision === after.decision) continue;
+    result.changed += 1;
+    const transition = result.transitions.find(
+      ({ from, to }) => from === before.decision && to === after.decision,
+    );
+    if (transition) transition.count += 1;
+    else result.transitions.push({ from: before.decision, to: after.decision, count: 1 });
+    if (result.changes.length === MAX_PAGE) continue;
+    result.changes.push({
+      sequence: entry.sequence,
+      occurred_at: entry.occurred_at,
+      agent_id,
+      scope,
+      before: present(before),
+      after: present(after),
+    });
+  }
+  return result;
+}
+
+export const backtestRoutes: Route[] = [
+  route({
+    method: 'POST',
+    path: '/v1/policies/backtest',
+    id: 'backtestPolicy',
+    tag: 'Policies',
+    summary: 'Replay past token requests against a draft policy',
+    description:
+      "Judges each request by today's policies without the draft and with it, and shows where the two differ. It writes nothing.",
+    access: member('audit:read'),
+    rateLimit: { name: 'backtest', limit: 60, windowSeconds: 60 },
+    body: newPolicy.extend({
+      name: nameText.optional(),
+      policy_id: shortText.optional().describe('The policy that the draft would replace'),
+      hours: lookback.default(720),
+    }),
+    invalidBodyStatus: 422,
+    example: { body: { priority: 100, rules: [{ action: 'deny', scope_pattern: 'payments.*' }] } },
+    reply: report,
+    async handle({ ctx, reads, caller: { workspaceId }, body, http }) {
+      const set = await ctx.load(PolicySets, workspaceId);
+      const replaced = body.policy_id === undefined ? undefined : policyIn(set, body.policy_id);
+      const draft = { id: DRAFT, priority: body.priority, rules: body.rules, active: body.is_active };
+      const policies = [draft, ...set.policies.filter((policy) => policy !== replaced)].sort(
+        (a, b) => b.priority - a.priority,
+      );
+      const log = await AuditLog.open(reads, workspaceId);
+      const { index, where } = await log.select({
+        since: sinceOf(body.hours, ctx.now()),
+        type: { in: REQUEST_TYPES },
+      });
+      const requests = log.entries.scan(index, where);
+      return compare(requests, replayer(set), replayer({ ...set, policies }), () => !http.writable);
+    },
+  }),
+];

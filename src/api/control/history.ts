@@ -1,0 +1,182 @@
+import { z } from 'zod';
+import { iso } from '../../base/clock.js';
+import { formatAmount } from '../../base/money.js';
+import { Agents } from '../../commands/agent/state.js';
+import { ApiKeys } from '../../commands/api-key/state.js';
+import type { Context } from '../../commands/core/context.js';
+import { balanceAt } from '../../commands/ledger/position.js';
+import { Ledgers } from '../../commands/ledger/state.js';
+import { PolicySets } from '../../commands/policy/state.js';
+import { Workspaces } from '../../commands/workspace/state.js';
+import { AgentRegistered, agentStatusSchema } from '../../events/agent.js';
+import { ApiKeyCreated } from '../../events/api-key.js';
+import { roleSchema } from '../../events/member.js';
+import { defaultActionSchema } from '../../events/policy.js';
+import { AuditLog } from '../../projections/audit-query.js';
+import { member } from '../core/access.js';
+import { offsetPaging, personalText, timestamp } from '../core/fields.js';
+import { type Route, route } from '../core/route.js';
+import { Past, pastPoint } from './past.js';
+import { policyInfo, presentPolicy } from './policies.js';
+
+interface Lookup {
+  readonly ctx: Context;
+  readonly workspace: string;
+  readonly past: Past;
+  /** One page of `things`, each as `present` shows it. */
+  list<Thing, Item>(
+    things: AsyncIterable<Thing> | Iterable<Thing>,
+    present: (thing: Thing) => Item | Promise<Item>,
+  ): Promise<List<Item>>;
+}
+
+interface List<Item> {
+  object: 'list';
+  data: Item[];
+  has_more: boolean;
+}
+
+const listOf = <Item extends z.ZodType>(item: Item) =>
+  z.object({ object: z.literal('list'), data: z.array(item), has_more: z.boolean() });
+
+function pager({ limit, offset }: { limit: number; offset: number }): Lookup['list'] {
+  return async (things, present) => {
+    const data = [];
+    let skipped = 0;
+    for await (const thing of things) {
+      if (data.length === limit) return { object: 'list', data, has_more: true };
+      if (skipped < offset) skipped += 1;
+      else data.push(await present(thing));
+    }
+    return { object: 'list', data, has_more: false };
+  };
+}
+
+function historyRoute<Shape extends z.ZodRawShape>(
+  name: string,
+  reply: z.ZodObject<Shape>,
+  look: (lookup: Lookup) => Promise<z.infer<typeof reply>>,
+): Route {
+  const when: z.ZodType = reply.extend({
+    at: timestamp,
+    sequence: z.int().describe('The last audit entry by then'),
+  });
+  return route({
+    method: 'GET',
+    path: `/v1/history/${name}`,
+    id: `getPast${name.charAt(0).toUpperCase()}${name.slice(1)}`,
+    tag: 'History',
+    summary: `The ${name} at a past time or audit sequence number`,
+    access: member('audit:read'),
+    query: z.object({ at: pastPoint, ...offsetPaging }),
+    example: { query: { at: '1' } },
+    reply: when,
+    async handle({ ctx, reads, caller: { workspaceId: workspace }, query }) {
+      const past = await Past.at(ctx, await AuditLog.open(reads, workspace), query.at);
+      return {
+        at: iso(past.time),
+        sequence: past.sequence,
+        ...(await look({ ctx, workspace, past, list: pager(query) })),
+      };
+    },
+  });
+}
+
+const pastAgent = z.object({
+  agent_id: z.string(),
+  name: personalText,
+  status: agentStatusSchema,
+  project_id: z.string(),
+  budget_monthly: z.string().nullable(),
+  requests_per_minute: z.int().nullable(),
+  requests_per_day: z.int().nullable(),
+  allowed_domains: z.array(z.string()).readonly(),
+});
+
+const pastKey = z.object({
+  key_id: z.string(),
+  name: personalText,
+  prefix: z.string(),
+  is_active: z.boolean(),
+  expires_at: timestamp.nullable(),
+  scopes: z.array(z.string()).readonly(),
+  created_by: z.string(),
+  creator_is_member: z.boolean().describe('A key works only while this is true'),
+  created_at: timestamp,
+});
+
+const amount = z.string();
+const pastBalance = z.object({
+  object: z.literal('balance'),
+  monthly: amount,
+  topup: amount,
+  total: amount,
+  held: amount,
+});
+
+export const historyRoutes: Route[] = [
+  historyRoute('agents', listOf(pastAgent), ({ ctx, past, list }) =>
+    list(
+      past.all(Agents, AgentRegistered),
+      async ({ id, name, status, projectId, limits, allowedDomains }) => ({
+        agent_id: id,
+        name: await ctx.open(name),
+        status,
+        project_id: projectId,
+        budget_monthly: limits.budgetMonthly === null ? null : formatAmount(limits.budgetMonthly),
+        requests_per_minute: limits.perMinute,
+        requests_per_day: limits.perDay,
+        allowed_domains: allowedDomains,
+      }),
+    ),
+  ),
+  historyRoute(
+    'members',
+    listOf(z.object({ user_id: z.string(), role: roleSchema, joined_at: timestamp })),
+    async ({ workspace, past, list }) => {
+      const members = [...((await past.load(Workspaces, workspace))?.members.values() ?? [])].sort(
+        (a, b) => a.revision - b.revision,
+      );
+      return list(members, ({ userId, role, joinedAt }) => ({
+        user_id: userId,
+        role,
+        joined_at: iso(joinedAt),
+      }));
+    },
+  ),
+  historyRoute(
+    'policies',
+    listOf(policyInfo).extend({ default_action: defaultActionSchema }),
+    async ({ ctx, workspace, past, list }) => {
+      const { policies, defaultAction } = await past.load(PolicySets, workspace);
+      return {
+        ...(await list(policies, (policy) => presentPolicy(ctx, policy))),
+        default_action: defaultAction,
+      };
+    },
+  ),
+  historyRoute('keys', listOf(pastKey), async ({ ctx, workspace, past, list }) => {
+    const members = (await past.load(Workspaces, workspace))?.members;
+    return list(past.all(ApiKeys, ApiKeyCreated), async (key) => ({
+      key_id: key.id,
+      name: await ctx.open(key.name),
+      prefix: key.prefix,
+      is_active: key.active,
+      expires_at: key.expiresAt === undefined ? null : iso(key.expiresAt),
+      scopes: key.scopes,
+      created_by: key.userId,
+      creator_is_member: members?.get(key.userId)?.id === key.membershipId,
+      created_at: iso(key.createdAt),
+    }));
+  }),
+  historyRoute('balance', pastBalance, async ({ workspace, past }) => {
+    const { monthly, topup, total, held } = balanceAt(await past.load(Ledgers, workspace), past.time);
+    return {
+      object: 'balance' as const,
+      monthly: formatAmount(monthly),
+      topup: formatAmount(topup),
+      total: formatAmount(total),
+      held: formatAmount(held),
+    };
+  }),
+];

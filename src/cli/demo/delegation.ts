@@ -1,0 +1,62 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { z } from 'zod';
+import { parseVerifierKey } from '../../proofs/checkpoint.js';
+import { verifyReceipt } from '../../proofs/verify-receipt.js';
+import type { DemoAccount } from './main-job.js';
+import type { Answer, Tour } from './tour.js';
+
+const scope = ['proxy.search'];
+const charges = z.object({
+  data: z.array(z.object({ sequence: z.int(), data: z.object({ cost: z.string() }) })),
+});
+const refusal = z.object({ error: z.object({ message: z.string() }) });
+
+/** A service on this machine for the demo to pay, and the `providers` setting that gives it a price. */
+export async function startPaidService(): Promise<{ providers: object; close(): void }> {
+  const server = createServer((_request, reply) => reply.setHeader('connection', 'close').end('ok'));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const address = server.address();
+  const baseUrl = `http://127.0.0.1:${typeof address === 'object' ? address?.port : ''}`;
+  return { providers: { search: { baseUrl, pricePerRequest: '0.40' } }, close: () => server.close() };
+}
+
+async function spendUnderCap(tour: Tour, { apiKey: bearer, agentId }: DemoAccount): Promise<Answer> {
+  tour.step('Give the agent a token that may spend 1.00 on a service that costs 0.40 a call');
+  const credentials = { apiKey: 'the-key-that-no-agent-sees' };
+  await tour.call('POST', '/vault/v1/providers/accounts', {
+    bearer,
+    body: { agentId, providerSlug: 'search', credentials },
+  });
+  const parent = await tour.call('POST', '/v1/tokens', {
+    bearer,
+    body: { agent_id: agentId, scope, spend_limit: '1.00', intent: 'Research a supplier' },
+  });
+  await tour.call('GET', '/proxy/search/', { bearer: parent.field('token') });
+
+  tour.step("Delegate to a sub-agent, whose second call is stopped by its parent's cap");
+  const body = { scope, spend_limit: '1.00', intent: 'Check its prices' };
+  const child = await tour.call('POST', '/v1/tokens/delegate', { bearer: parent.field('token'), body });
+  await tour.call('GET', '/proxy/search/', { bearer: child.field('token') });
+  const stopped = await tour.call('GET', '/proxy/search/', { bearer: child.field('token'), expect: 429 });
+  tour.note(refusal.parse(JSON.parse(stopped.text)).error.message);
+  return parent;
+}
+
+export async function showDelegation(tour: Tour, account: DemoAccount): Promise<void> {
+  const bearer = account.apiKey;
+  const parent = await spendUnderCap(tour, account);
+  const tree = await tour.call('GET', `/v1/tokens/${parent.field('token_id')}`, { bearer });
+  tour.note(`Together they have spent ${tree.field('spent')}, and have ${tree.field('remaining')} left`);
+
+  tour.step("Get the receipt for the sub-agent's charge, and verify it offline");
+  const [charge] = charges.parse(
+    JSON.parse((await tour.call('GET', '/v1/audit?event_type=call.settled', { bearer })).text),
+  ).data;
+  const receipt = await tour.call('GET', `/v1/audit/receipts/${charge?.sequence}`, { bearer });
+  const key = parseVerifierKey((await tour.call('GET', '/.well-known/audit-key')).text);
+  const { sequence, checkpoint } = verifyReceipt(JSON.parse(receipt.text), key);
+  tour.note(
+    `Valid: entry ${sequence}, a charge of ${charge?.data.cost}, is among the ${checkpoint.size} that the server signed`,
+  );
+}
