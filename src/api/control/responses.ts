@@ -1,0 +1,174 @@
+// Starting, cancelling and deleting runs.
+import { z } from 'zod';
+import { Refusal } from '../../base/errors.js';
+import type { Context } from '../../commands/core/context.js';
+import { cancelRun } from '../../commands/run/cancel.js';
+import { deleteRun, requestCancel } from '../../commands/run/decide.js';
+import { historyOf } from '../../commands/run/history.js';
+import { MAX_REQUEST_BYTES } from '../../commands/run/limits.js';
+import { modelsNamed, presetNamed } from '../../commands/run/models.js';
+import type { Runner, RunOrder } from '../../commands/run/order.js';
+import { responseSchema } from '../../commands/run/response.js';
+import { RUN_ID, Runs } from '../../commands/run/state.js';
+import type { Feed } from '../../commands/run/stored.js';
+import { whileConnected } from '../core/event-stream.js';
+import { invalidField } from '../core/input.js';
+import { type Http, Reply, type Route, route } from '../core/route.js';
+import { type ResponseRequest, responseRequest, settingsOf } from './response-request.js';
+import {
+  feedOf,
+  memberOrAgent,
+  type RunCaller,
+  type RunServices,
+  responseAtEnd,
+  responseNow,
+  streamedReply,
+  streamRun,
+  tag,
+} from './run-replies.js';
+
+async function orderOf(
+  ctx: Context,
+  caller: RunCaller,
+  body: ResponseRequest,
+  runId: string,
+): Promise<RunOrder> {
+  const { background = false, store = true, prompt_version, previous_response_id: previousId } = body;
+  const { agent_id: agentId = caller.payer.agentId } = body;
+  if (background && !store) throw invalidField('store', 'must be true for a background run');
+  if (prompt_version && !body.preset) throw invalidField('prompt_version', 'needs a preset');
+  if (body.user && body.safety_identifier && body.user !== body.safety_identifier)
+    throw invalidField('user', 'differs from safety_identifier, which replaces it');
+  if (caller.tokenId && agentId !== caller.payer.agentId)
+    throw invalidField('agent_id', "is not this token's agent");
+  const preset =
+    body.preset === undefined ? undefined : presetNamed(ctx.core.settings, body.preset, prompt_version);
+  const settings = settingsOf(body, preset);
+  return {
+    payer: { ...caller.payer, agentId },
+    start: {
+      run_id: runId,
+      root_run_id: runId,
+      previous_run_id: previousId,
+      agent_id: agentId,
+      token_id: caller.tokenId,
+      preset: body.preset,
+      prompt_version: preset?.version,
+      background,
+      store,
+    },
+    settings,
+    models: modelsNamed(ctx.core.settings, settings.models, body.models ? 'models' : 'model'),
+    history: await historyOf(ctx, caller, previousId),
+    input: body.input,
+  };
+}
+
+/** The retry of a request with an Idempotency-Key gets the same id, and joins the run that is there. */
+async function begin(
+  request: Context,
+  runner: Runner,
+  caller: RunCaller,
+  body: ResponseRequest,
+): Promise<Feed> {
+  const runId = request.newId(RUN_ID);
+  const ctx = request.renewed();
+  const { run } = await ctx.load(Runs, runId);
+  if (!run) return runner.start(ctx, await orderOf(ctx, caller, body, runId));
+  if (run.start.store && !run.deleted) return feedOf(ctx, runner, run);
+  throw new Refusal(
+    'conflict',
+    'response_not_stored',
+    `This request was already run as ${runId}, which is not stored`,
+    {
+      headers: { 'x-should-retry': 'false' },
+    },
+  );
+}
+
+/** Nobody can come back for a run that is not stored, so it stops when its caller leaves. */
+function cancelOnLeaving(ctx: Context, caller: RunCaller, runId: string, { res }: Http): void {
+  const cancel = (): void => {
+    if (res.writableEnded) return;
+    ctx
+      .renewed()
+      .execute(Runs, runId, (stream) => requestCancel(stream, caller))
+      .catch((err: unknown) =>
+        ctx.core.logger.warn({ err, run_id: runId }, 'cannot cancel a run that was left'),
+      );
+  };
+  if (res.closed) cancel();
+  else res.once('close', cancel);
+}
+
+function creationRoute(path: string, id: string, { runner }: RunServices): Route {
+  return route({
+    method: 'POST',
+    path,
+    id,
+    tag,
+    summary: 'Run a model or a preset',
+    description: "A provider's error gives a response whose status is `failed`, not an HTTP error.",
+    access: memberOrAgent('responses:create'),
+    body: responseRequest,
+    maxBodyBytes: MAX_REQUEST_BYTES,
+    example: { body: { model: 'gpt-4o-mini', input: 'Say hello' } },
+    idempotent: true,
+    reply: responseSchema,
+    otherReplies: [streamedReply],
+    async handle({ ctx, caller, body, http }) {
+      const feed = await begin(ctx, runner, caller, body);
+      const { run_id: runId, store } = feed.heading.start;
+      if (!store) cancelOnLeaving(ctx, caller, runId, http);
+      const connected = whileConnected(http);
+      if (body.stream) return streamRun(ctx, http, feed, 0, connected);
+      if (body.background) return responseNow(ctx, feed);
+      // Nothing moves on the connection while the model works. The run has time limits of its own.
+      http.req.setTimeout(0);
+      const response = await responseAtEnd(ctx, feed, connected);
+      if (connected.aborted) return Reply.written;
+      // Text is not kept for an Idempotency-Key. A retry reads the run again, so it has no second copy to outlive it.
+      return new Reply(200, JSON.stringify(response), { type: 'application/json' });
+    },
+  });
+}
+
+export function responseRoutes(services: RunServices): Route[] {
+  return [
+    creationRoute('/v1/responses', 'createResponse', services),
+    creationRoute('/v1/agent', 'createAgentResponse', services),
+    route({
+      method: 'POST',
+      path: '/v1/responses/{response_id}/cancel',
+      id: 'cancelResponse',
+      tag,
+      summary: 'Stop a run and its sub-agents',
+      description: 'Answers with the response too, unless it is not stored. Repeating it is harmless.',
+      access: memberOrAgent('responses:cancel'),
+      body: z.strictObject({}),
+      reply: responseSchema.partial().extend({
+        id: z.string(),
+        interrupted: z.boolean().describe('True if this request stopped the run, on whichever node it was'),
+      }),
+      async handle({ ctx, caller, params: { response_id: id } }) {
+        const { run, interrupted } = await cancelRun(ctx, caller, id);
+        if (!run.start.store)
+          return { id, status: run.ending?.status ?? 'in_progress', interrupted } as const;
+        return { ...(await responseNow(ctx, await feedOf(ctx, services.runner, run))), interrupted };
+      },
+    }),
+    route({
+      method: 'DELETE',
+      path: '/v1/responses/{response_id}',
+      id: 'deleteResponse',
+      tag,
+      summary: 'Make a run that has ended unreadable',
+      access: memberOrAgent('responses:cancel'),
+      reply: z.object({ id: z.string(), object: z.literal('response'), deleted: z.literal(true) }),
+      async handle({ ctx, caller, params: { response_id: id } }) {
+        await ctx.execute(Runs, id, (stream) => deleteRun(stream, caller));
+        return { id, object: 'response', deleted: true } as const;
+      },
+    }),
+  ];
+}

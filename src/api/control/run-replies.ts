@@ -1,0 +1,99 @@
+// What the routes of runs share: who may call them, and the ways to send a run.
+import type { Scope } from '../../commands/access/scopes.js';
+import type { Context } from '../../commands/core/context.js';
+import type { Viewer } from '../../commands/run/decide.js';
+import type { Payer, Runner } from '../../commands/run/order.js';
+import type { Response } from '../../commands/run/response.js';
+import type { Run } from '../../commands/run/state.js';
+import { type Feed, soFar, storedFeed } from '../../commands/run/stored.js';
+import { Transcript } from '../../commands/run/transcript.js';
+import { isAgentToken } from '../../commands/token/format.js';
+import { member } from '../core/access.js';
+import { agentTokenOf, presentedToken } from '../core/agent-token.js';
+import { eventStream, serverSentEvent } from '../core/event-stream.js';
+import type { Access, DocumentedReply, Http, Principal, Reply } from '../core/route.js';
+
+export const tag = 'Runs';
+
+const TOKEN_SCOPE = 'responses.create';
+const ENTRIES_PER_WRITE = 500;
+
+export interface RunServices {
+  readonly runner: Runner;
+  readonly stopping: AbortSignal;
+}
+
+export interface RunCaller extends Viewer, Pick<Principal, 'actor'> {
+  readonly payer: Payer;
+}
+
+export const streamedReply: DocumentedReply = {
+  status: 200,
+  description: 'With `stream`, the events of the run',
+  type: 'text/event-stream',
+};
+
+export function memberOrAgent(scope: Scope): Access<RunCaller> {
+  const ofMember = member(scope);
+  return {
+    bearer: true,
+    description: `${ofMember.description} An agent token with the scope \`${TOKEN_SCOPE}\` works too, for its own runs.`,
+    async authenticate(ctx, http) {
+      if (isAgentToken(presentedToken(http) ?? '')) {
+        const { actor, workspaceId, agentId, tokenId, caps } = await agentTokenOf(ctx, http, TOKEN_SCOPE);
+        return { actor, workspaceId, tokenId, payer: { workspace: workspaceId, agentId, tokens: caps } };
+      }
+      const { actor, workspaceId, credential } = await ofMember.authenticate(ctx, http);
+      const keyId = credential.type === 'api_key' ? credential.id : undefined;
+      return { actor, workspaceId, payer: { workspace: workspaceId, keyId } };
+    },
+  };
+}
+
+export async function feedOf(ctx: Context, runner: Runner, run: Run): Promise<Feed> {
+  return (run.ending ? undefined : runner.liveFeed(run.start.run_id)) ?? storedFeed(ctx, run);
+}
+
+export async function responseNow(ctx: Context, feed: Feed): Promise<Response> {
+  return new Transcript(feed.heading).add(await soFar(ctx, feed)).response();
+}
+
+export async function responseAtEnd(ctx: Context, feed: Feed, signal: AbortSignal): Promise<Response> {
+  const transcript = new Transcript(feed.heading);
+  for await (const progress of feed.follow(ctx, signal)) transcript.add(progress);
+  return transcript.response();
+}
+
+async function* eventsAfter(
+  ctx: Context,
+  feed: Feed,
+  after: number,
+  signal: AbortSignal,
+): AsyncGenerator<string> {
+  let text = '';
+  const transcript = new Transcript(feed.heading, (event) => {
+    if (event.sequence_number > after) text += serverSentEvent(event.type, event, event.sequence_number);
+  });
+  for await (const { entries, outcome } of feed.follow(ctx, signal)) {
+    // A reader who joins a long run late gets its past in slices, each at their own pace.
+    for (let from = 0; from === 0 || from < entries.length; from += ENTRIES_PER_WRITE) {
+      const last = from + ENTRIES_PER_WRITE >= entries.length;
+      transcript.add({
+        entries: entries.slice(from, from + ENTRIES_PER_WRITE),
+        outcome: last ? outcome : undefined,
+      });
+      yield text;
+      text = '';
+    }
+  }
+}
+
+export function streamRun(
+  ctx: Context,
+  http: Http,
+  feed: Feed,
+  after: number,
+  signal: AbortSignal,
+): Promise<Reply> {
+  return eventStream(http, eventsAfter(ctx, feed, after, signal), signal);
+}

@@ -1,0 +1,36 @@
+import type { Model } from '../../settings/sections/catalogue.js';
+import type { Context } from '../core/context.js';
+import type { SpendingToken } from '../ledger/admit.js';
+import type { InputItem } from './input.js';
+import type { RunSettings } from './response.js';
+import type { Start } from './state.js';
+import type { Feed } from './stored.js';
+
+/** Whose credentials, limits and money a run uses. Its sub-agents use the same. */
+export interface Payer {
+  readonly workspace: string;
+  readonly agentId?: string;
+  readonly keyId?: string;
+  /** The agent token that started the run, then its ancestors. */
+  readonly tokens?: readonly SpendingToken[];
+}
+
+/** Everything that is needed to execute a run. */
+export interface RunOrder {
+  readonly payer: Payer;
+  readonly start: Omit<Start, 'at' | 'model'>;
+  readonly settings: RunSettings;
+  /** In the order in which they are tried. */
+  readonly models: readonly Model[];
+  /** What came before `input` in the conversation. */
+  readonly history: readonly InputItem[];
+  readonly input: readonly InputItem[];
+}
+
+/** Executes runs on this node. */
+export interface Runner {
+  /** Resolves once the run is admitted and durable; it goes on by itself. Throws a `Refusal` if it cannot begin. */
+  start(ctx: Context, order: RunOrder): Promise<Feed>;
+  /** For a run that this node executes: it has the output before the log does. */
+  liveFeed(runId: string): Feed | undefined;
+}

@@ -1,0 +1,162 @@
+import type { Entry } from './entry.js';
+import { Item, type ItemKind } from './output-item.js';
+import { type Response, type RunSettings, type StreamEvent, unixSeconds } from './response.js';
+import type { Ending, Start } from './state.js';
+
+/**
+ * Where the numbering goes on after a run's node was lost. That node may have sent events that it never stored,
+ * and a reader who resumes after those must still get the end.
+ */
+export const SEQUENCE_AFTER_LOSS = 1_000_000_000;
+
+/** An ending with its message opened. */
+export type Outcome = Omit<Ending, 'message'> & { readonly message?: string };
+
+/** What a run's public form begins from. */
+export interface Heading {
+  readonly start: Start;
+  readonly settings: RunSettings;
+}
+
+/** What has happened since a reader last looked. */
+export interface Progress {
+  readonly entries: readonly Entry[];
+  readonly outcome?: Outcome;
+}
+
+const LAST_EVENTS: Readonly<Record<Outcome['status'], string>> = {
+  completed: 'response.completed',
+  failed: 'response.failed',
+  incomplete: 'response.incomplete',
+  // The protocol has no event for this, and the official SDK throws on one that it does not know.
+  cancelled: 'response.incomplete',
+};
+
+function usageOf({ usage, cost, estimated }: Outcome): Response['usage'] {
+  const { input_tokens, output_tokens, cached_tokens, cache_write_tokens, reasoning_tokens } = usage;
+  return {
+    input_tokens,
+    input_tokens_details: { cached_tokens, cache_write_tokens },
+    output_tokens,
+    output_tokens_details: { reasoning_tokens },
+    total_tokens: input_tokens + output_tokens,
+    cost,
+    estimated,
+  };
+}
+
+/**
+ * Folds a run's entries into its response and its numbered stream events. Every reader on every node uses this
+ * one fold, so a live stream, a resumed one and a later GET cannot disagree. Stored runs are numbered by it too:
+ * a change to what an existing entry emits would move their numbers.
+ */
+export class Transcript {
+  private readonly items: Item[] = [];
+  private readonly calls = new Map<number, Item>();
+  private model: string;
+  private outcome: Outcome | undefined;
+  private nextSequence = 1;
+
+  constructor(
+    private readonly heading: Heading,
+    private readonly onEvent?: (event: StreamEvent) => void,
+  ) {
+    this.model = heading.start.model;
+    this.emitSnapshot('response.created');
+    this.emitSnapshot('response.in_progress');
+  }
+
+  add({ entries, outcome }: Progress): this {
+    for (const entry of entries) this.apply(entry);
+    if (outcome) this.end(outcome);
+    return this;
+  }
+
+  response(): Response {
+    const { outcome, items } = this;
+    const { start, settings } = this.heading;
+    return {
+      id: start.run_id,
+      object: 'response',
+      status: outcome?.status ?? 'in_progress',
+      created_at: unixSeconds(start.at),
+      completed_at: outcome ? unixSeconds(outcome.at) : null,
+      model: this.model,
+      output: items.map((item) => item.present()),
+      output_text: items.map(({ kind, text }) => (kind === 'text' ? text : '')).join(''),
+      error: outcome?.error_code ? { code: outcome.error_code, message: outcome.message ?? '' } : null,
+      incomplete_details: outcome?.incomplete_reason ? { reason: outcome.incomplete_reason } : null,
+      usage: outcome ? usageOf(outcome) : null,
+      ...settings,
+      background: start.background,
+      store: start.store,
+      agent_id: start.agent_id ?? null,
+      preset: start.preset ?? null,
+      prompt_version: start.prompt_version ?? null,
+      previous_response_id: start.previous_run_id ?? null,
+      parent_response_id: start.parent_run_id ?? null,
+      root_response_id: start.root_run_id,
+    };
+  }
+
+  private apply(entry: Entry): void {
+    if (typeof entry === 'string') {
+      this.writing('text').write(entry);
+    } else if (entry.type === 'arguments') {
+      this.calls.get(entry.call)?.write(entry.delta);
+    } else if ('delta' in entry) {
+      this.writing(entry.type).write(entry.delta);
+    } else if ('name' in entry) {
+      this.calls.set(entry.call, this.open(entry.type, entry));
+    } else if (entry.type === 'result') {
+      const item = this.calls.get(entry.call);
+      if (item) item.result = entry.output;
+      item?.close(entry.failed ? 'failed' : 'completed');
+    } else if (entry.type === 'reply_ended') {
+      for (const item of this.items) item.close(entry.cut_short ? 'incomplete' : 'completed');
+    } else if (entry.type === 'fallback') {
+      this.model = entry.model;
+      this.emitSnapshot('response.in_progress');
+    } else {
+      this.finishText(entry.text);
+    }
+  }
+
+  /** A runtime's result has the last word over what it streamed. */
+  private finishText(text: string): void {
+    const item = this.writing('text');
+    if (!text.startsWith(item.text)) item.text = text;
+    else if (text !== item.text) item.write(text.slice(item.text.length));
+  }
+
+  private writing(kind: ItemKind): Item {
+    const last = this.items.at(-1);
+    return last?.kind === kind && last.status === 'in_progress' ? last : this.open(kind);
+  }
+
+  /** Calls stay open side by side, since a provider may interleave their arguments. */
+  private open(kind: ItemKind, call?: { id: string; name: string }): Item {
+    const last = this.items.at(-1);
+    if (last?.kind !== 'function_call' && last?.kind !== 'built_in') last?.close('completed');
+    const item = new Item(kind, this.heading.start.run_id, this.items.length, this.emit, call);
+    this.items.push(item);
+    return item;
+  }
+
+  private end(outcome: Outcome): void {
+    if (outcome.node_lost) this.nextSequence = SEQUENCE_AFTER_LOSS;
+    for (const item of this.items) item.close(outcome.status === 'completed' ? 'completed' : 'incomplete');
+    this.outcome = outcome;
+    if (outcome.error_code)
+      this.emit('error', { code: outcome.error_code, message: outcome.message ?? '', param: null });
+    this.emitSnapshot(LAST_EVENTS[outcome.status]);
+  }
+
+  private emitSnapshot(type: string): void {
+    if (this.onEvent) this.emit(type, { response: this.response() });
+  }
+
+  private readonly emit = (type: string, fields: Partial<StreamEvent>): void => {
+    this.onEvent?.({ type, sequence_number: this.nextSequence++, ...fields });
+  };
+}
