@@ -1,0 +1,144 @@
+// Whose credentials, budget and status a run uses.
+import assert from 'node:assert/strict';
+import { addMember, signUp } from '../support/accounts.js';
+import { newToken } from '../support/agents.js';
+import { ok, refused } from '../support/client.js';
+import { gate, OPERATOR_KEY, sdkFor, useRuns } from '../support/runs.js';
+import { assignProvider, newVaultAgent, PROVIDER_KEY } from '../support/vault.js';
+
+const statuses = (replies) => replies.map(({ status }) => status).sort();
+const saving = { toolCalls: [{ name: 'save_note', arguments: { text: 'A fact' } }] };
+
+describe('the payer of a run', () => {
+  const world = useRuns({
+    models: {
+      // Whatever its input, one full reply costs 0.10.
+      dime: { provider: 'openai', maxOutputTokens: 100, price: { input: '0', output: '1000' } },
+      unpriced: { provider: 'openai' },
+    },
+  });
+  const full = { usage: { output: 100 } };
+
+  async function agentWith(fields, assignment) {
+    const agent_id = await newVaultAgent(world.account, fields);
+    await assignProvider(world.account, agent_id, 'openai', assignment);
+    return agent_id;
+  }
+
+  async function tokenFor(fields) {
+    const asked = { agent_id: await agentWith(), scope: ['responses.create'], ...fields };
+    const issued = await newToken(world.account, asked);
+    const client = world.server.as(issued.token);
+    return {
+      ...issued,
+      client,
+      post: (body) => client.post('/v1/responses', { model: 'dime', input: 'Hi', ...body }),
+    };
+  }
+
+  it('is the workspace’s credit by default, which parallel runs cannot pass', async () => {
+    world.models.always(full);
+    const replies = await Promise.all(Array.from({ length: 25 }, () => world.post({ model: 'dime' })));
+    assert.deepEqual(statuses(replies), [...Array(10).fill(200), ...Array(15).fill(402)]);
+    assert.deepEqual(
+      [world.models.requests.length, await world.money()],
+      [10, { spent: '1.00', held: '0.00' }],
+    );
+    assert.equal((await world.get('')).data.length, 10);
+  });
+
+  it('is an agent’s own credential and budget with agent_id, and no credit is debited', async () => {
+    world.models.always(full);
+    const agent_id = await agentWith({ budgetCentsMonthly: 20 });
+    const replies = await Promise.all([1, 2, 3].map(() => world.post({ model: 'dime', agent_id })));
+    assert.deepEqual(statuses(replies), [200, 200, 429]);
+    assert.equal(replies.find(({ status }) => status === 429).body.error.code, 'budget_exceeded');
+    assert.equal(world.models.requests[0].headers.authorization, `Bearer ${PROVIDER_KEY}`);
+    assert.equal((await world.money()).spent, '0.00');
+  });
+
+  it('is the operator’s credential and the credit for an agent with a managed account', async () => {
+    await world.run({ agent_id: await agentWith({}, { mode: 'managed' }) });
+    assert.equal(world.models.requests[0].headers.authorization, `Bearer ${OPERATOR_KEY}`);
+    assert.equal((await world.money()).spent, '0.00006');
+  });
+
+  it('must be an active agent of the workspace, with an account at the provider', async () => {
+    const agent_id = await agentWith();
+    await refused(world.post({ agent_id: await newVaultAgent(await signUp(world.server)) }), 404);
+    await refused(world.post({ agent_id, model: 'messages' }), 403, 'provider_not_assigned');
+    assert.equal((await world.run({ agent_id, model: 'messages', models: ['chat'] })).model, 'chat');
+    await ok(world.api.patch(`/vault/v1/agents/${agent_id}/status`, { status: 'paused' }));
+    await refused(world.post({ agent_id }), 403, 'agent_paused');
+    const reviewer = await addMember(world.server, world.account, 'reviewer');
+    await refused(
+      reviewer.api.post('/v1/responses', { model: 'chat', input: 'Hi' }),
+      403,
+      'insufficient_scope',
+    );
+  });
+
+  it('never gets a model without a price for nothing', async () => {
+    await refused(world.post({ model: 'unpriced' }), 403, 'model_not_priced');
+    await refused(
+      world.post({ model: 'unpriced', agent_id: await agentWith({ budgetCentsMonthly: 20 }) }),
+      403,
+    );
+    assert.equal((await world.run({ model: 'unpriced', agent_id: await agentWith() })).usage.estimated, true);
+  });
+
+  describe('with an agent token', () => {
+    it('is the token’s agent, under its spend limit, sub-agents included', async () => {
+      const token = await tokenFor({ spend_limit: '0.20' });
+      world.models.reply(
+        { ...full, toolCalls: [{ name: 'run_sub_agent', arguments: { task: 'Part' } }] },
+        full,
+      );
+      const run = await sdkFor(world.server, token.token).responses.create({
+        model: 'dime',
+        input: 'Hi',
+        sub_agent_preference: 'auto',
+      });
+      assert.deepEqual(
+        [run.agent_id, run.status, run.error.code],
+        [token.agent_id, 'failed', 'budget_exceeded'],
+      );
+      await refused(token.post(), 429, 'budget_exceeded');
+      assert.equal(world.models.requests.length, 2);
+    });
+
+    it('needs the scope, and cannot name another agent', async () => {
+      await refused((await tokenFor({ scope: ['orders.read'] })).post(), 403, 'insufficient_scope');
+      await refused((await tokenFor()).post({ agent_id: await agentWith() }), 400);
+    });
+
+    it('reads, continues and cancels only its own runs', async () => {
+      const token = await tokenFor();
+      const sibling = await tokenFor({ agent_id: token.agent_id });
+      const own = await ok(token.post());
+      for (const { id } of [await ok(sibling.post()), await world.run()]) {
+        for (const rest of ['', '/events', '/children'])
+          await refused(token.client.get(`/v1/responses/${id}${rest}`), 404);
+        await refused(token.client.post(`/v1/responses/${id}/cancel`), 404);
+        await refused(token.post({ previous_response_id: id }), 404);
+      }
+      assert.deepEqual(
+        (await ok(token.client.get('/v1/responses'))).data.map(({ id }) => id),
+        [own.id],
+      );
+      assert.deepEqual(await ok(token.client.get(`/v1/responses/${own.id}`)), await world.get(own.id));
+      await refused(token.client.get('/v1/memory/notes'), 401);
+    });
+
+    it('takes no further step once the token is revoked', async () => {
+      const token = await tokenFor();
+      const reply = gate();
+      world.models.reply({ ...saving, wait: reply });
+      const { id } = await ok(token.post({ background: true, memory: { key: 'k' } }));
+      await ok(world.api.post(`/v1/tokens/${token.token_id}/revoke`));
+      reply.open();
+      assert.match((await world.ended(id)).error.message, /revoked/);
+      assert.equal(world.models.requests.length, 1);
+    });
+  });
+});
