@@ -76,7 +76,10 @@ describe('any request', () => {
   it('can read the reference, which covers every route and loads nothing', async () => {
     const [document, page] = [await ok(server.api.get('/openapi.json')), await server.api.get('/docs')];
     const operations = Object.values(document.paths).flatMap(Object.values);
-    assert.deepEqual([document.openapi, operations.length], ['3.1.0', server.node.all.routes.length]);
+    assert.deepEqual(
+      [document.openapi, operations.length],
+      ['3.1.0', server.node.all.routes.filter(({ unlisted }) => !unlisted).length],
+    );
     for (const { operationId } of operations)
       assert.ok(page.text.includes(`id="${operationId}"`), operationId);
     assert.doesNotMatch(page.text, /<script|<link|<img|url\(|href="(https?:)?\/\//);

@@ -79,6 +79,8 @@ export interface Route<
   readonly summary: string;
   readonly description?: string;
   readonly access: Access<Caller>;
+  /** No part of the API, so the OpenAPI document leaves it out. */
+  readonly unlisted?: boolean;
   /** Default: by the path's first segment. */
   readonly family?: Family;
   /** The limit for each client address, under a name that settings can change. Routes may share one. */

@@ -126,7 +126,7 @@ function operationOf(route: Route, family: Family): Operation {
 export function openApiOf(routes: readonly Route[], publicUrl: string): OpenApi {
   const paths: OpenApi['paths'] = {};
   const schemas: Record<string, JsonSchema> = {};
-  for (const route of routes) {
+  for (const route of routes.filter(({ unlisted }) => !unlisted)) {
     const family = route.family ?? familyOf(route.path);
     schemas[`${family.name}Error`] ??= jsonSchema(family.errorSchema);
     const path = route.path.replace('...}', '}');
