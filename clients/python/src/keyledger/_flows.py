@@ -1,6 +1,7 @@
 """What each method of the clients does."""
 
 import time
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -13,7 +14,6 @@ from .tokens import Requirements, Token, TokenOptions, VerifiedToken
 _FIRST_POLL_SECONDS = 0.5
 _LONGEST_POLL_SECONDS = 10.0
 _MAX_LIST_PAGES = 1000
-_MAX_CREDENTIAL_CHARS = 8192
 
 
 def obtain_token(endpoint: Endpoint, path: str, options: TokenOptions, **fields: str) -> Flow[Token]:
@@ -44,17 +44,22 @@ def verify_token(endpoint: Endpoint, token: str, wanted: Requirements) -> Flow[V
     # A misspelt requirement that was ignored would let tokens through.
     if unknown := wanted.keys() - Requirements.__annotations__.keys():
         raise TypeError(f"Unknown requirement: {', '.join(sorted(unknown))}")
+    if empty := [name for name, value in wanted.items() if not value and name != "dpop"]:
+        raise TypeError(f"{empty[0]} is given but empty; is a setting missing?")
     workspace_id, agent_ids, dpop = wanted.get("workspace_id"), wanted.get("agent_ids"), wanted.get("dpop")
     if not wanted.get("scope") or not (workspace_id or agent_ids) or isinstance(agent_ids, str):
         raise TypeError(
             "Give a scope, and workspace_id or a list of agent_ids: any workspace can name any scope"
         )
-    if max(len(token), len(dpop["proof"]) if dpop else 0) > _MAX_CREDENTIAL_CHARS:
-        raise KeyledgerError("invalid_token", "The token or its proof is too long")
     # The query is no part of a proof, and may be long or private.
     proof = {**dpop, "url": dpop["url"].partition("?")[0]} if dpop else None
     body = {"token": token, "target_service": wanted.get("target_service"), "dpop": proof}
-    reply = yield from endpoint.request("POST", "/v1/tokens/verify", body)
+    try:
+        reply = yield from replace(endpoint, credential=None).request("POST", "/v1/tokens/verify", body)
+    except KeyledgerError as error:
+        if error.status in (413, 422):
+            raise KeyledgerError("invalid_token", error.message) from error
+        raise
     if reply["valid"] is not True:
         raise KeyledgerError("invalid_token", reply["reason"])
     if workspace_id not in (None, reply["workspace_id"]):

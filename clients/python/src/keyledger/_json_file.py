@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import IO, Any
 
-from .errors import unreadable
+from .errors import altered, unreadable
 
 Source = bytes | str | IO[bytes]
 
@@ -19,7 +19,7 @@ _SPACE = re.compile(r"[ \t\r\n]*")
 
 def _check_key(key: str, seen: dict[str, Any]) -> None:
     if key in seen or key == "__proto__":
-        raise unreadable(f"An object repeats or misuses the key {key[:80]!r}")
+        raise altered(f"An object repeats or misuses the key {key[:80]!r}")
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -80,7 +80,7 @@ class LicenseVerifier:
         if offered.expires_at <= self._now() or offered.issued_at < self._list.issued_at:
             raise KeyledgerError("revocation_list_invalid", "The list has expired, or is older than the last")
         # Two lists can bear the same second, and no revocation is ever undone.
-        if offered.issued_at == self._list.issued_at and offered.revoked < self._list.revoked:
+        if offered.issued_at == self._list.issued_at and len(offered.revoked) < len(self._list.revoked):
             return
         self._list = offered
         if self._cache_file:
