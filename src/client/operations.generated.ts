@@ -22,12 +22,13 @@ export interface Operations {
   appRefresh: { input: { body: { refreshToken: string } }; reply: { accessToken: string } };
   appResetPassword: { input: { body: { token: string; newPassword: string } }; reply: undefined };
   approveApproval: { input: { params: { approval_id: string }; body?: { reason?: (string | null) } }; reply: { approval_id: string; status: ("pending" | "approved" | "denied" | "collected" | "expired"); agent_id: string; scope: string[]; ttl: number; target_service: (string | null); spend_limit: (string | null); parent_token_id: (string | null); intent: (string | null); policy_ids: string[]; requested_by: { type: ("user" | "api_key" | "agent" | "license" | "operator" | "system" | "anonymous"); id: (string | null) }; created_at: string; expires_at: string; decided_by: (string | null); decided_at: (string | null); reason: (string | null); token_id: (string | null) } };
-  cancelSubscription: { input: Record<never, never>; reply: { id: (string | null); planId: string; planName: string; status: ("active" | "trialing" | "pending" | "trial_expired" | "past_due"); provider: (("mollie" | "razorpay" | "operator") | null); billingCycle: (("monthly" | "annual") | null); priceAmount: (number | null); currency: (string | null); coupon: (string | null); monthlyCreditMillicents: number; deviceLimit: number; trialEndsAt: (string | null); currentPeriodEnd: (string | null); cancelAtPeriodEnd: boolean; endsAt: (string | null) } };
+  backtestPolicy: { input: { body: { name?: string; description?: (string | null); priority?: number; rules: ({ action: ("allow" | "deny" | "require_approval"); scope_pattern: string } | { action: "throttle"; scope_pattern: string; limit: number; window_seconds: number })[]; is_active?: boolean; policy_id?: string; hours?: ("all" | number) } }; reply: { evaluated: number; changed: number; transitions: { from: ("allow" | "deny" | "throttle" | "require_approval"); to: ("allow" | "deny" | "throttle" | "require_approval"); count: number }[]; changes: { sequence: number; occurred_at: string; agent_id: string; scope: string[]; before: { decision: ("allow" | "deny" | "throttle" | "require_approval"); policy_id: (string | null) }; after: { decision: ("allow" | "deny" | "throttle" | "require_approval"); policy_id: (string | null) } }[] } };
+  cancelSubscription: { input: Record<never, never>; reply: { id: (string | null); planId: string; planName: string; status: ("active" | "trialing" | "pending" | "trial_expired" | "past_due"); provider: (("mollie" | "razorpay" | "operator") | null); billingCycle: (("monthly" | "annual") | null); priceAmount: (number | null); currency: (string | null); coupon: (string | null); monthlyCreditMillicents: number; deviceLimit: number; trialEndsAt: (string | null); currentPeriodEnd: (string | null); checkoutUrl: (string | null); cancelAtPeriodEnd: boolean; endsAt: (string | null) } };
   changeAppPassword: { input: { body: { currentPassword: string; newPassword: string } }; reply: { success: true } };
   changeAutoRecharge: { input: { body?: { enabled?: boolean; thresholdEur?: (string | number); amountEur?: (string | number) } }; reply: { enabled: boolean; status: ("none" | "awaiting_mandate" | "setup_failed" | "disabled" | "charging" | "paused" | "active"); hasMandate: boolean; thresholdEur: (number | null); amountEur: (number | null); currency: string; pausedUntil: (string | null) } };
   checkOutPlan: { input: { body: { planId: string; redirectUrl: string; billingCycle?: (("monthly" | "annual") | null); country?: (string | null); coupon?: (string | null) } }; reply: { checkoutUrl: string; molliePaymentId: string; paymentId: string } };
   compareAgentUsage: { input: { query: { agentIds: string; period?: ("24h" | "7d" | "30d" | "90d") } }; reply: { agents: { totalRequests: number; errorRate: number; p50Latency: number; p95Latency: number; p99Latency: number; totalTokensIn: number; totalTokensOut: number; costCents: number; budgetCents: (number | null); spentThisMonthCents: number; burnRateCentsPerHour: number; projectedMonthlyCents: number; daysUntilBudget: (number | null); agentId: string; name: (string | null) }[] } };
-  completeRegistration: { input: { body: { plan: string; coupon?: (string | null) } }; reply: { tenantId: string; userId: string; plan: string; accessToken: string; refreshToken: string; razorpaySubscriptionId?: string; razorpayKeyId?: string } };
+  completeRegistration: { input: { body: { plan: string; coupon?: (string | null); billingCycle?: (("monthly" | "annual") | null) } }; reply: { tenantId: string; userId: string; plan: string; accessToken: string; refreshToken: string; razorpaySubscriptionId?: string; razorpayKeyId?: string; checkoutUrl?: string } };
   confirmPasswordReset: { input: { body: { token: string; new_password: string } }; reply: { status: "ok"; message: string } };
   confirmSignUp: { input: { body: { email: string; code: string } }; reply: { access_token: string; token_type: "bearer"; access_token_expires_at: number; user_id: string; workspace_id: (string | null); workspace_role: (("owner" | "admin" | "member" | "reviewer") | null); scopes: string[] } };
   createAccountKey: { input: { body: { name: string; scopes?: ("agents:read" | "api_keys:read" | "api_keys:write" | "approvals:read" | "audit:read" | "billing:read" | "licenses:read" | "models:read" | "policies:read" | "providers:read" | "responses:read" | "tokens:read" | "usage:read" | "webhooks:read" | "workspace_members:read" | "workspace_members:write" | "licenses:write" | "responses:cancel" | "responses:create" | "tokens:issue" | "tokens:revoke" | "approvals:decide" | "agents:write" | "billing:write" | "policies:write" | "providers:write" | "webhooks:write")[] } }; reply: { key_id: string; name: (string | null); prefix: string; scopes: string[]; status: ("active" | "inactive" | "expired"); created_by: string; created_at: string; expires_at: (string | null); last_used_at: (string | null); key: string } };
@@ -75,7 +76,9 @@ export interface Operations {
   getAppProfile: { input: Record<never, never>; reply: { id: string; email: (string | null); name: string; role: ("admin" | "member" | "reviewer" | "super_admin"); appAccess: ("dashboard" | "dm-portal" | "manage")[]; createdOn: string; phone: (string | null); country: (string | null); about: (string | null); whatsapp: (string | null); image: (string | null) } };
   getApproval: { input: { params: { approval_id: string } }; reply: Operations['approveApproval']['reply'] };
   getAuditCheckpoint: { input: Record<never, never>; reply: string };
+  getAuditConsistency: { input: { query: { from: number; to?: number } }; reply: { from: number; to: number; proof: string[]; checkpoint: string } };
   getAuditKey: { input: Record<never, never>; reply: string };
+  getAuditReceipt: { input: { params: { sequence: string }; query?: { size?: number } }; reply: { format: "keyledger.audit-receipt/1"; entry: { sequence: number; event_id: string; event_type: string; event_version: number; occurred_at: string; workspace_id: string; actor: { type: ("user" | "api_key" | "agent" | "license" | "operator" | "system" | "anonymous"); id: (string | null) }; agent_id: (string | null); request_id: (string | null); cause: (string | null); data: { [k: string]: unknown }; prev_hash: string; hash: string; salts: { [k: string]: string }; erased?: string[] }; proof: string[]; checkpoint: string } };
   getAutoRecharge: { input: Record<never, never>; reply: Operations['changeAutoRecharge']['reply'] };
   getCreditBalance: { input: Record<never, never>; reply: { monthlyMillicents: number; topupMillicents: number; totalMillicents: number; heldMillicents: number; availableMillicents: number; monthlyAllowanceMillicents: number; monthlyResetsAt: string; total: string; currency: string } };
   getCustomProvider: { input: { params: { custom_provider_id: string } }; reply: Operations['createCustomProvider']['reply'] };
@@ -95,11 +98,17 @@ export interface Operations {
   getModelFile: { input: { params: { model_id: string }; query: { ticket: string } }; reply: Blob };
   getOAuthMetadata: { input: Record<never, never>; reply: { [k: string]: string | string[] } };
   getOpenApi: { input: Record<never, never>; reply: { [k: string]: unknown } };
+  getPastAgents: { input: { query: { at: string; limit?: number; offset?: number } }; reply: { object: "list"; data: { agent_id: string; name: (string | null); status: ("active" | "paused" | "revoked"); project_id: string; budget_monthly: (string | null); requests_per_minute: (number | null); requests_per_day: (number | null); allowed_domains: string[] }[]; has_more: boolean; at: string; sequence: number } };
+  getPastBalance: { input: { query: { at: string; limit?: number; offset?: number } }; reply: { object: "balance"; monthly: string; topup: string; total: string; held: string; at: string; sequence: number } };
+  getPastKeys: { input: { query: { at: string; limit?: number; offset?: number } }; reply: { object: "list"; data: { key_id: string; name: (string | null); prefix: string; is_active: boolean; expires_at: (string | null); scopes: string[]; created_by: string; creator_is_member: boolean; created_at: string }[]; has_more: boolean; at: string; sequence: number } };
+  getPastMembers: { input: { query: { at: string; limit?: number; offset?: number } }; reply: { object: "list"; data: { user_id: string; role: ("owner" | "admin" | "member" | "reviewer"); joined_at: string }[]; has_more: boolean; at: string; sequence: number } };
+  getPastPolicies: { input: { query: { at: string; limit?: number; offset?: number } }; reply: { object: "list"; data: { policy_id: string; name: (string | null); description: (string | null); priority: number; rules: ({ action: ("allow" | "deny" | "require_approval"); scope_pattern: string } | { action: "throttle"; scope_pattern: string; limit: number; window_seconds: number })[]; is_active: boolean; created_at: string; updated_at: string }[]; has_more: boolean; default_action: ("allow" | "deny" | "require_approval"); at: string; sequence: number } };
   getPolicy: { input: { params: { policy_id: string } }; reply: Operations['createPolicy']['reply'] };
   getProfile: { input: Record<never, never>; reply: { object: "user_profile"; user_id: string; email: (string | null); display_name: string; email_verified: boolean; has_password: boolean } };
   getProject: { input: { params: { project_id: string } }; reply: Operations['createProject']['reply'] };
   getProviderAccount: { input: { params: { account_id: string } }; reply: Operations['createProviderAccount']['reply'] };
   getProviderStatus: { input: Record<never, never>; reply: { status: ("operational" | "degraded" | "outage"); providers: { slug: string; displayName: string; state: ("CLOSED" | "HALF_OPEN" | "OPEN"); status: ("operational" | "degraded" | "outage") }[]; lastUpdated: string } };
+  getProxyKey: { input: { params: { proxy_key_id: string } }; reply: { key: { id: string; name: (string | null); keyPrefix: string; scope: ("agent" | "project" | "org"); projectId: (string | null); agentId: (string | null); lastUsedAt: (string | null); expiresAt: (string | null); createdAt: string } } };
   getRateCard: { input: Record<never, never>; reply: { currency: string; models: { modelId: string; provider: (string | null); api: string; downloadable: boolean; millicentsPerMillionTokens: ({ input: number; cachedInput: number; cacheWrite: number; output: number } | null) }[]; fallbackMillicentsPerMillionTokens: ({ input: number; cachedInput: number; cacheWrite: number; output: number } | null); engines: { appId: string; millicentsPerUnit: { [k: string]: number } }[]; providers: { provider: string; millicentsPerRequest: number }[] } };
   getReadiness: { input: Record<never, never>; reply: { status: ("ok" | "degraded"); checks: { [k: string]: "ok" | "error" }; stores: { [k: string]: string }; projectorLagSeconds: { [k: string]: number } } };
   getReferencePage: { input: Record<never, never>; reply: string };
@@ -181,7 +190,7 @@ export interface Operations {
   revokeInvitation: { input: { params: { workspace_id: string; invitation_id: string } }; reply: { object: "workspace_invitation"; id: string; workspace_id: string; email: (string | null); role: ("owner" | "admin" | "member" | "reviewer"); status: ("pending" | "accepted" | "revoked" | "expired"); invited_by: string; created_at: number; expires_at: number } };
   revokeLicense: { input: { params: { jti: string }; body?: { reason?: (string | null) } }; reply: Operations['getLicense']['reply'] };
   revokeOAuthToken: { input: { body: { client_id?: string; client_assertion_type?: string; client_assertion?: string; token: string } }; reply: Record<string, never> };
-  revokeProxyKey: { input: { params: { key_id: string } }; reply: { success: boolean } };
+  revokeProxyKey: { input: { params: { proxy_key_id: string } }; reply: { success: boolean } };
   revokeTeamInvite: { input: { params: { invitation_id: string } }; reply: { ok: boolean } };
   revokeToken: { input: { params: { token_id: string }; body?: { reason?: (string | null) } }; reply: { token_id: string; revoked: boolean } };
   rotateAgentKey: { input: { params: { agent_id: string } }; reply: { agent_id: string; public_key: { kty: "OKP"; crv: "Ed25519"; x: string }; private_key: { kty: "OKP"; crv: "Ed25519"; x: string; d: string } } };
@@ -247,6 +256,7 @@ export const ROUTES = {
   appRefresh: {method:"POST",path:"/auth/v1/refresh",body:"json"},
   appResetPassword: {method:"POST",path:"/auth/v1/reset-password",body:"json"},
   approveApproval: {method:"POST",path:"/v1/approvals/{approval_id}/approve",body:"json"},
+  backtestPolicy: {method:"POST",path:"/v1/policies/backtest",body:"json"},
   cancelSubscription: {method:"POST",path:"/api/subscriptions/cancel"},
   changeAppPassword: {method:"PATCH",path:"/auth/v1/me/password",body:"json"},
   changeAutoRecharge: {method:"PATCH",path:"/api/credits/auto-recharge",body:"json"},
@@ -300,7 +310,9 @@ export const ROUTES = {
   getAppProfile: {method:"GET",path:"/auth/v1/me"},
   getApproval: {method:"GET",path:"/v1/approvals/{approval_id}"},
   getAuditCheckpoint: {method:"GET",path:"/v1/audit/checkpoint"},
+  getAuditConsistency: {method:"GET",path:"/v1/audit/consistency"},
   getAuditKey: {method:"GET",path:"/.well-known/audit-key"},
+  getAuditReceipt: {method:"GET",path:"/v1/audit/receipts/{sequence}"},
   getAutoRecharge: {method:"GET",path:"/api/credits/auto-recharge"},
   getCreditBalance: {method:"GET",path:"/api/credits/balance"},
   getCustomProvider: {method:"GET",path:"/vault/v1/custom-providers/{custom_provider_id}"},
@@ -320,11 +332,17 @@ export const ROUTES = {
   getModelFile: {method:"GET",path:"/api/downloads/files/{model_id}"},
   getOAuthMetadata: {method:"GET",path:"/.well-known/oauth-authorization-server"},
   getOpenApi: {method:"GET",path:"/openapi.json"},
+  getPastAgents: {method:"GET",path:"/v1/history/agents",paging:{items:"data",by:"offset"}},
+  getPastBalance: {method:"GET",path:"/v1/history/balance"},
+  getPastKeys: {method:"GET",path:"/v1/history/keys",paging:{items:"data",by:"offset"}},
+  getPastMembers: {method:"GET",path:"/v1/history/members",paging:{items:"data",by:"offset"}},
+  getPastPolicies: {method:"GET",path:"/v1/history/policies",paging:{items:"data",by:"offset"}},
   getPolicy: {method:"GET",path:"/v1/policies/{policy_id}"},
   getProfile: {method:"GET",path:"/v1/me/profile"},
   getProject: {method:"GET",path:"/vault/v1/projects/{project_id}"},
   getProviderAccount: {method:"GET",path:"/vault/v1/providers/accounts/{account_id}"},
   getProviderStatus: {method:"GET",path:"/vault/v1/status"},
+  getProxyKey: {method:"GET",path:"/vault/v1/api-keys/{proxy_key_id}"},
   getRateCard: {method:"GET",path:"/api/credits/rates"},
   getReadiness: {method:"GET",path:"/health/ready"},
   getReferencePage: {method:"GET",path:"/docs"},
@@ -406,7 +424,7 @@ export const ROUTES = {
   revokeInvitation: {method:"DELETE",path:"/v1/workspaces/{workspace_id}/invitations/{invitation_id}"},
   revokeLicense: {method:"POST",path:"/api/licenses/{jti}/revoke",body:"json"},
   revokeOAuthToken: {method:"POST",path:"/oauth/revoke",body:"form"},
-  revokeProxyKey: {method:"DELETE",path:"/vault/v1/api-keys/{key_id}"},
+  revokeProxyKey: {method:"DELETE",path:"/vault/v1/api-keys/{proxy_key_id}"},
   revokeTeamInvite: {method:"DELETE",path:"/api/team/invites/{invitation_id}"},
   revokeToken: {method:"POST",path:"/v1/tokens/{token_id}/revoke",body:"json"},
   rotateAgentKey: {method:"POST",path:"/v1/agents/{agent_id}/rotate-key",keyed:true},
