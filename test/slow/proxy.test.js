@@ -11,7 +11,7 @@ import { callsOf, chat, DIME_CALL, gate, openaiOf, proxyOptions } from '../suppo
 import { startServer } from '../support/server.js';
 import { proxyAgent } from '../support/vault.js';
 
-describe('a proxy that stops with a call in flight', () => {
+describe('the hold of a call in flight', () => {
   let models;
   let deployment;
   let server;
@@ -23,7 +23,7 @@ describe('a proxy that stops with a call in flight', () => {
     await Promise.all([models.close(), deployment.close()]);
   });
 
-  it('when killed, leaves a hold that ends within the stated time', async () => {
+  it('ends within the stated time when the server is killed', async () => {
     const options = proxyOptions(models.url);
     server = await spawnServer(environmentOf(deployment, options));
     const { key } = await proxyAgent(await signUp(server), { budgetCentsMonthly: 10 });
@@ -39,7 +39,25 @@ describe('a proxy that stops with a call in flight', () => {
     await ok(chat(server, key, DIME_CALL));
   });
 
-  it('when shut down, charges a stream that outlasts the grace, once', async () => {
+  it('is renewed for as long as the call runs', async function () {
+    this.timeout(HOLD_MS);
+    server = await startServer({ ...proxyOptions(models.url), deployment });
+    const { key } = await proxyAgent(await signUp(server), { budgetCentsMonthly: 10 });
+    const wait = gate();
+    models.reply({ wait });
+    const slow = chat(server, key, DIME_CALL);
+    await eventually(() => models.requests.length);
+    const renewed = gate();
+    server.node.core.streams.observe(({ type }) => type === 'HoldExtended' && renewed.open());
+    server.clock.advance(HOLD_MS - 1);
+    await renewed;
+    server.clock.advance(HOLD_MS - 1);
+    await refused(chat(server, key, DIME_CALL), 429, 'budget_exceeded');
+    wait.open();
+    await ok(slow);
+  });
+
+  it('is charged once when a shutdown cuts its stream', async () => {
     server = await startServer({ ...proxyOptions(models.url), deployment });
     const account = await signUp(server);
     const { key, agentId } = await proxyAgent(account);

@@ -41,13 +41,13 @@ function presentedSecret(http: Http): string {
 async function callerOfKey(ctx: Context, http: Http, secret: string): Promise<ProxyCaller> {
   const { id, workspace, binding } = await authenticateProxyKey(ctx, secret);
   const agent = await agentOfKey(ctx, workspace, binding, http.get('x-agent-id'));
-  const use = {
+  KeyUses.of(ctx.core).note(id, workspace, {
     requestId: ctx.origin.requestId ?? '',
     at: ctx.now(),
     method: http.method,
+    path: `/proxy/${splitProxyPath(http).slug}`,
     userAgent: http.get('user-agent'),
-  };
-  KeyUses.of(ctx.core).note(id, workspace, { ...use, path: `/proxy/${splitProxyPath(http).slug}` });
+  });
   return { actor: { type: 'agent', id: agent.id }, workspaceId: workspace, agent, keyId: id, secret };
 }
 

@@ -59,7 +59,7 @@ async function prepare(
   const kind = kindOfRoute(ctx, upstream, method, path);
   if (kind !== 'plain' && kind !== 'billed') {
     const model = await readModelRequest(ctx, http, kind, plan);
-    return { plan: { ...plan, model: model.quote }, request, model };
+    return { plan: { model: model.quote, ...plan }, request, model };
   }
   if (upstream.managed) {
     throw new Refusal(

@@ -18,7 +18,7 @@ const HOP_BY_HOP = [
 
 const NOT_FORWARDED = new Set([
   ...HOP_BY_HOP,
-  ...['host', 'expect', 'forwarded', 'via', 'x-real-ip'],
+  ...['host', 'expect', 'accept-encoding', 'forwarded', 'via', 'x-real-ip'],
   // The caller's credentials.
   ...[
     'authorization',

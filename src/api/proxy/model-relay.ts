@@ -114,12 +114,13 @@ export async function relayModel(relay: Relay, request: ModelRequest): Promise<v
   interruptOnLeaving(relay, () => streamed);
   control.signal.throwIfAborted();
   try {
-    const headers = {
-      ...relay.request.headers,
+    const { method, path, headers: given } = relay.request;
+    const { bytes: body } = request;
+    const headers = Object.assign({}, given, {
       'content-type': 'application/json',
-      'content-length': String(request.bytes.length),
-    };
-    const sent = await call.send({ ...relay.request, headers, body: request.bytes, signal: control.signal });
+      'content-length': String(body.length),
+    });
+    const sent = await call.send({ method, path, headers, body, signal: control.signal });
     if (sent.status >= 300) return await relayError(relay, sent);
     const reply = decoded(sent);
     streamed = String(reply.headers['content-type']).toLowerCase().startsWith('text/event-stream');

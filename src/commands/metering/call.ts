@@ -128,11 +128,15 @@ export class MeteredCall {
     const url = new URL(upstream.baseUrl);
     const joined = url.pathname.replace(/\/$/, '') + request.path;
     const path = joined.startsWith('/') ? joined : `/${joined}`;
-    const headers = { 'user-agent': 'keyledger', ...request.headers, 'accept-encoding': 'identity' };
+    const { method } = request;
+    const headers = { 'user-agent': 'keyledger', 'accept-encoding': 'identity', ...request.headers };
+    const head = authorized({ method, path, headers }, url.host, upstream);
     try {
       const reply = await this.egress.request({
-        ...authorized({ method: request.method, path, headers }, url.host, upstream),
         url,
+        method,
+        path: head.path,
+        headers: head.headers,
         body: request.body,
         signal: request.signal,
         trusted: !upstream.custom,
@@ -160,7 +164,6 @@ export class MeteredCall {
     clearInterval(this.renewal);
     this.reportHealth(health, ctx.now());
     return settleHold(ctx.renewed(), this.hold, {
-      ...plan.record,
       cost: costOfOutcome(plan, outcome),
       tokens: usage?.tokens ?? NO_TOKENS,
       estimated: usage !== undefined && (usage.estimated || !plan.model?.price),
@@ -169,6 +172,7 @@ export class MeteredCall {
       status,
       errorCode,
       durationMs: Math.round(performance.now() - this.startedAt),
+      ...plan.record,
     });
   }
 

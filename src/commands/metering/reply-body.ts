@@ -37,19 +37,20 @@ export function decoded(reply: EgressResponse): EgressResponse {
   return { status: reply.status, headers, body: pipeline(reply.body, decoder(), () => {}) };
 }
 
-export async function readWhole(body: Readable, maxBytes = MAX_REPLY_BYTES): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  try {
-    for await (const chunk of body) {
+/** By events: iterating a stream costs several times as much, and most bodies are one chunk. */
+export function readWhole(body: Readable, maxBytes = MAX_REPLY_BYTES): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const fail = (error: unknown): void => reject(readFailure(error));
+    if (body.destroyed) fail(body.errored);
+    body.on('error', fail).on('end', () => resolve(Buffer.concat(chunks, size)));
+    body.on('data', (chunk: Buffer) => {
       size += chunk.length;
-      if (size > maxBytes) throw badReply(`is larger than ${maxBytes} bytes`);
-      chunks.push(chunk);
-    }
-  } catch (error) {
-    throw readFailure(error);
-  }
-  return Buffer.concat(chunks, size);
+      if (size > maxBytes) body.destroy(badReply(`is larger than ${maxBytes} bytes`));
+      else chunks.push(chunk);
+    });
+  });
 }
 
 /** Undefined for text that is not JSON. */

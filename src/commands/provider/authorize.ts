@@ -63,8 +63,9 @@ export function authorized(
   { auth, authName, credentials }: Upstream,
 ): RequestHead {
   const withHeader = (name: string, value: string): RequestHead => ({
-    ...request,
-    headers: { ...request.headers, [name]: value },
+    method: request.method,
+    path: request.path,
+    headers: Object.assign({}, request.headers, { [name]: value }),
   });
   if (!credentials) return request;
   if ('region' in credentials) return signed(request, host, credentials);

@@ -68,7 +68,7 @@ export function operatorUpstream(ctx: Context, slug: string): Upstream {
     });
   }
   const credentials = provider.apiKey ? { api_key: provider.apiKey } : undefined;
-  return { ...operatorsDestination(provider), credentials, managed: true };
+  return { credentials, managed: true, ...operatorsDestination(provider) };
 }
 
 export async function findAccount(ctx: Context, agent: Agent, slug: string): Promise<Account | undefined> {
@@ -88,7 +88,7 @@ export async function accountUpstream(ctx: Context, account: Account): Promise<U
     'region' in credentials
       ? destination.baseUrl.replace('{region}', credentials.region)
       : destination.baseUrl;
-  return { ...destination, baseUrl, credentials, managed: false };
+  return { credentials, managed: false, ...destination, baseUrl };
 }
 
 export function unknownProvider(): Refusal {
