@@ -1,5 +1,6 @@
 // Plan mode, sub-agents and managed memory.
 import assert from 'node:assert/strict';
+import { isSealed } from '#src/events/core/sealed.js';
 import { signUp } from '../support/accounts.js';
 import { ok, refused } from '../support/client.js';
 import { eventually } from '../support/eventually.js';
@@ -192,6 +193,18 @@ describe('built-in tools', () => {
       assert.deepEqual([await list('?key=ann'), await recall(world.api, 'ann')], [[], []]);
       await use(world.api, 'bob', 'delete_note', { id: (await list())[0].id });
       assert.deepEqual(await list(), []);
+    });
+
+    it('is exported with its workspace, and erased with it like the runs that wrote it', async () => {
+      const { person, password, workspaceId } = world.account;
+      await use(world.api, 'ann', 'save_note', { text: 'Drinks green tea' });
+      assert.match((await person.get('/api/account/export')).text, /"text":"Drinks green tea"/);
+      await ok(person.delete('/api/account', { password }));
+      const sealed = (await world.server.events())
+        .filter(({ workspace, stream }) => workspace === workspaceId && /^(run|memory)-/.test(stream))
+        .flatMap(({ data }) => Object.values(data).filter(isSealed));
+      const opened = await Promise.all(sealed.map((value) => world.server.context().open(value)));
+      assert.deepEqual(new Set(opened), new Set([null]));
     });
 
     it('tells the model what is wrong with its arguments', async () => {

@@ -30,8 +30,6 @@ describe('outside runtimes', () => {
     };
   });
   after(() => example.kill() && once(example, 'close'));
-  // Dispatches are signed with the server's time, which their receivers hold against the real one.
-  before(() => world.server.clock.advance(Date.now() - world.server.clock.now()));
 
   async function dispatched(index = world.models.requests.length - 1) {
     const request = await eventually(() => world.models.requests[index]);
@@ -100,6 +98,7 @@ describe('outside runtimes', () => {
       'NOT_FOUND',
     );
     await refused(world.server.as(task.taskToken).get(`/v1/responses/${task.runId}`), 401);
+    await refused(world.server.as(task.taskToken).get('/v1/me'), 401);
     await refused(task.result({ status: 'maybe' }), 400, 'VALIDATION_ERROR');
     await ok(task.result(body));
   });
