@@ -6,39 +6,44 @@ import { verifyReceipt } from '../../proofs/verify-receipt.js';
 import type { DemoAccount } from './main-job.js';
 import type { Answer, Tour } from './tour.js';
 
-const scope = ['proxy.search'];
+const scope = ['proxy.resend'];
 const charges = z.object({
   data: z.array(z.object({ sequence: z.int(), data: z.object({ cost: z.string() }) })),
 });
 const refusal = z.object({ error: z.object({ message: z.string() }) });
 
-/** A service on this machine for the demo to pay, and the `providers` setting that gives it a price. */
+/** A server on this machine that plays a provider, and the `providers` setting that gives it a price. */
 export async function startPaidService(): Promise<{ providers: object; close(): void }> {
   const server = createServer((_request, reply) => reply.setHeader('connection', 'close').end('ok'));
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const address = server.address();
   const baseUrl = `http://127.0.0.1:${typeof address === 'object' ? address?.port : ''}`;
-  return { providers: { search: { baseUrl, pricePerRequest: '0.40' } }, close: () => server.close() };
+  return { providers: { resend: { baseUrl, pricePerRequest: '0.40' } }, close: () => server.close() };
 }
 
 async function spendUnderCap(tour: Tour, { apiKey: bearer, agentId }: DemoAccount): Promise<Answer> {
-  tour.step('Give the agent a token that may spend 1.00 on a service that costs 0.40 a call');
+  tour.step(
+    'Give the agent a token that may spend 1.00 on mail, played here by a local server at 0.40 a call',
+  );
   const credentials = { apiKey: 'the-key-that-no-agent-sees' };
   await tour.call('POST', '/vault/v1/providers/accounts', {
     bearer,
-    body: { agentId, providerSlug: 'search', credentials },
+    body: { agentId, providerSlug: 'resend', credentials },
   });
   const parent = await tour.call('POST', '/v1/tokens', {
     bearer,
-    body: { agent_id: agentId, scope, spend_limit: '1.00', intent: 'Research a supplier' },
+    body: { agent_id: agentId, scope, spend_limit: '1.00', intent: 'Ask suppliers for quotes' },
   });
-  await tour.call('GET', '/proxy/search/', { bearer: parent.field('token') });
+  await tour.call('POST', '/proxy/resend/emails', { bearer: parent.field('token') });
 
   tour.step("Delegate to a sub-agent, whose second call is stopped by its parent's cap");
-  const body = { scope, spend_limit: '1.00', intent: 'Check its prices' };
+  const body = { scope, spend_limit: '1.00', intent: 'Chase the late ones' };
   const child = await tour.call('POST', '/v1/tokens/delegate', { bearer: parent.field('token'), body });
-  await tour.call('GET', '/proxy/search/', { bearer: child.field('token') });
-  const stopped = await tour.call('GET', '/proxy/search/', { bearer: child.field('token'), expect: 429 });
+  await tour.call('POST', '/proxy/resend/emails', { bearer: child.field('token') });
+  const stopped = await tour.call('POST', '/proxy/resend/emails', {
+    bearer: child.field('token'),
+    expect: 429,
+  });
   tour.note(refusal.parse(JSON.parse(stopped.text)).error.message);
   return parent;
 }
