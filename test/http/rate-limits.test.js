@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { ok, refused } from '../support/client.js';
 import { useServer } from '../support/server.js';
 
-const config = { rateLimits: { verify: { limit: 10, windowSeconds: 60 } } };
+const config = { rateLimits: { tokenVerify: { limit: 10, windowSeconds: 60 } } };
 const call = (server, from) =>
   server.api.post('/v1/tokens/verify', { token: 'x' }, from && { 'x-forwarded-for': from });
 

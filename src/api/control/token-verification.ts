@@ -10,7 +10,7 @@ import { type Route, route } from '../core/route.js';
 
 const tag = 'Tokens';
 const MAX_BULK = 50;
-const rateLimit = { name: 'verify', limit: 600_000, windowSeconds: 60 };
+export const rateLimit = { name: 'tokenVerify', limit: 600_000, windowSeconds: 60 };
 
 // Strict, because a misspelt `required_scope` that we ignored would let every token through.
 const requirements = z.strictObject({

@@ -6,6 +6,7 @@ import { findToken } from '../../commands/token/format.js';
 import { revokeToken } from '../../commands/token/revoke.js';
 import { type Token, Tokens } from '../../commands/token/state.js';
 import { standingOf } from '../../commands/token/verify.js';
+import { rateLimit as verifyLimit } from '../control/token-verification.js';
 import { anyone } from '../core/access.js';
 import { proofOf } from '../core/agent-token.js';
 import { type Route, route } from '../core/route.js';
@@ -157,6 +158,7 @@ export const oauthRoutes: Route[] = [
     ...aboutToken,
     path: '/oauth/introspect',
     id: 'introspectToken',
+    rateLimit: verifyLimit,
     summary: "Describe a token of the caller's workspace (RFC 7662)",
     description:
       'A gateway may send an API key with `tokens:read` as the bearer instead. If the reply has `cnf`, the caller must check the DPoP proof itself.',

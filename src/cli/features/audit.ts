@@ -1,11 +1,18 @@
 import { auditRoutes } from '../../api/control/audit.js';
 import { auditProofRoutes } from '../../api/control/audit-proofs.js';
 import { backtestRoutes } from '../../api/control/backtest.js';
+import { eventFeedRoutes } from '../../api/control/event-feed.js';
 import { historyRoutes } from '../../api/control/history.js';
 import { checkpointSigner } from '../../reactors/checkpoints.js';
 import { Feature } from '../node/feature.js';
 
-export const audit = new Feature(() => ({
-  routes: [...auditRoutes, ...auditProofRoutes, ...historyRoutes, ...backtestRoutes],
+export const audit = new Feature(({ stopping }) => ({
+  routes: [
+    ...auditRoutes,
+    ...auditProofRoutes,
+    ...historyRoutes,
+    ...backtestRoutes,
+    ...eventFeedRoutes(stopping),
+  ],
   reactors: [checkpointSigner],
 }));
