@@ -11,8 +11,7 @@ import { newVaultAgent } from '../../test/support/vault.js';
 import { percentile, quick, report, shown } from '../harness/measure.js';
 import { atEnd, startKeyledger } from '../harness/processes.js';
 
-const HOURS = 2150;
-const CALLS_PER_HOUR = quick ? 3 : 466;
+const [HOURS, CALLS_PER_HOUR] = quick ? [100, 30] : [2150, 466];
 const PROVIDERS = ['openai', 'anthropic', 'resend'];
 
 /** Charges the calls through the ledger's own commands, on a clock that runs through the past 90 days. */

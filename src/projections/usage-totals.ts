@@ -9,8 +9,8 @@ export interface Totals {
   /** An exact amount. */
   cost: string;
   durationMs: number;
-  /** How many calls took each time, in milliseconds to two significant digits. */
-  latencies: Record<string, number>;
+  /** How many calls fell in each bucket. A dense list, which parses and adds far faster than a sparse object. */
+  latencies: number[];
 }
 
 export interface CountedCall {
@@ -21,12 +21,26 @@ export interface CountedCall {
   readonly cost: string;
 }
 
+const BUCKETS_PER_DECADE = 90;
+
+/** There is one for each number of milliseconds that has two significant digits: 0…99, 100, 110…990, 1000… */
+function bucketOf(ms: number): number {
+  const decade = Math.max(0, String(ms).length - 2);
+  return decade * BUCKETS_PER_DECADE + Math.round(ms / 10 ** decade);
+}
+
+function msOf(bucket: number): number {
+  const decade = Math.max(0, Math.floor((bucket - 10) / BUCKETS_PER_DECADE));
+  return (bucket - decade * BUCKETS_PER_DECADE) * 10 ** decade;
+}
+
 export function noTotals(): Totals {
-  return { requests: 0, errors: 0, tokensIn: 0, tokensOut: 0, cost: '0.00', durationMs: 0, latencies: {} };
+  return { requests: 0, errors: 0, tokensIn: 0, tokensOut: 0, cost: '0.00', durationMs: 0, latencies: [] };
 }
 
 export function totalsOfCall({ status, durationMs, tokensIn, tokensOut, cost }: CountedCall): Totals {
-  const latencies = { [Number(durationMs.toPrecision(2))]: 1 };
+  const latencies = new Array<number>(bucketOf(Math.max(0, durationMs))).fill(0);
+  latencies.push(1);
   return { requests: 1, errors: status >= 400 ? 1 : 0, tokensIn, tokensOut, cost, durationMs, latencies };
 }
 
@@ -38,9 +52,9 @@ export function addTo(sum: Totals, more: Totals): Totals {
   sum.tokensOut += more.tokensOut;
   sum.cost = formatAmount(amountOf(sum.cost) + amountOf(more.cost));
   sum.durationMs += more.durationMs;
-  for (const [ms, count] of Object.entries(more.latencies)) {
-    sum.latencies[ms] = (sum.latencies[ms] ?? 0) + count;
-  }
+  more.latencies.forEach((count, bucket) => {
+    sum.latencies[bucket] = (sum.latencies[bucket] ?? 0) + count;
+  });
   return sum;
 }
 
@@ -51,10 +65,9 @@ export function sumOf(all: readonly Totals[]): Totals {
 /** By nearest rank, and so within 5% of a time that a call really took. 0 without calls. */
 export function percentileMs({ requests, latencies }: Totals, percent: number): number {
   let left = Math.ceil((requests * percent) / 100);
-  // Whole-number keys come in rising order.
-  for (const [ms, count] of Object.entries(latencies)) {
+  for (const [bucket, count] of latencies.entries()) {
     left -= count;
-    if (left <= 0) return Number(ms);
+    if (left <= 0) return msOf(bucket);
   }
   return 0;
 }
