@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { StoreUnavailable } from '#src/base/errors.js';
 import { startModels } from '../stand-ins/models.js';
 import { signUp } from '../support/accounts.js';
 import { ok } from '../support/client.js';
@@ -7,7 +8,7 @@ import { environmentOf } from '../support/environment.js';
 import { eventually } from '../support/eventually.js';
 import { behindOneAddress } from '../support/nodes.js';
 import { spawnServer } from '../support/process.js';
-import { never, openStream, runSettings, streamRun } from '../support/runs.js';
+import { never, openStream, runSettings, streamRun, useRuns } from '../support/runs.js';
 import { startServer } from '../support/server.js';
 
 describe('a run whose server', () => {
@@ -59,5 +60,34 @@ describe('a run whose server', () => {
     assert.deepEqual([response.error.code, response.output_text], ['server_stopped', 'One ']);
     next = await startServer({ ...settings, deployment });
     assert.deepEqual(await ok(next.as(key).get(`/v1/responses/${response.id}`)), response);
+  });
+});
+
+describe('a run that cannot go on', () => {
+  const world = useRuns({ runs: { callTimeoutSeconds: 1 } });
+
+  it('gives way to the next model when one hangs', async () => {
+    world.models.reply({ fault: 'hang' }, { text: 'One two', pause: never });
+    const run = await world.run({ models: ['messages'] });
+    assert.deepEqual([run.model, run.output_text, run.error.code], ['messages', 'One ', 'timeout']);
+    assert.deepEqual(await world.money(), { spent: run.usage.cost, held: '0.00' });
+  });
+
+  it('stops calling when its output cannot be stored, and is ended by its lease', async () => {
+    const { log } = world.server.node.stores;
+    const { append } = log;
+    world.models.reply({ text: 'One two', pause: never });
+    log.append = (stream, revision, records) =>
+      records.some(({ type }) => type === 'RunOutputStored')
+        ? Promise.reject(new StoreUnavailable('event log'))
+        : append.call(log, stream, revision, records);
+    const stream = await streamRun(world.server, world.account.key);
+    await eventually(async () => world.models.requests[0].aborted && (await world.money()).held === '0.00');
+    const { spent } = await world.money();
+    await world.server.advance(60_000);
+    log.append = append;
+    assert.equal((await stream.ended).at(-1).response.error.code, 'node_lost');
+    assert.notEqual(spent, '0.00');
+    assert.equal((await world.money()).spent, spent);
   });
 });
