@@ -1,3 +1,4 @@
+import { ok } from '../../test/support/client.js';
 import { load } from '../harness/load.js';
 import { compare, quick, report, summary, times } from '../harness/measure.js';
 import { startKeyledger, startPeer } from '../harness/processes.js';
@@ -23,6 +24,17 @@ export async function run() {
   const first = await load(verifying, 1);
   report('Verify a token for the first time', first.rate, 'a second', { detail: summary(first) });
   await load(verifying, quick ? 1 : 4);
+
+  const delegate = async (token) =>
+    (await ok(server.as(token).post('/v1/tokens/delegate', { scope: ['orders.read'] }))).token;
+  const plain = await issueTokens(account, LIVE_TOKENS / 10);
+  const deep = await times(plain.length, (index) => delegate(plain[index]).then(delegate).then(delegate));
+  await compare(
+    'Verify a token three levels deep, against a plain one',
+    verifyTarget(server, deep),
+    verifyTarget(server, plain),
+    { atLeast: 0.8 },
+  );
 
   const requests = opaque.map((token) => ({ path: '/token/introspection', headers, body: `token=${token}` }));
   await compare(
