@@ -6,7 +6,8 @@ export const GENERATE_COMMAND = 'npm run generate';
 
 const JSON_TYPE = 'application/json';
 const FORM_TYPE = 'application/x-www-form-urlencoded';
-const CURSORS = ['before_sequence', 'cursor', 'offset'];
+const NOT_OTHER_MEDIA = [JSON_TYPE, 'text/event-stream', 'none'];
+const CURSORS = ['before_sequence', 'after_sequence', 'page_token', 'cursor', 'offset'];
 
 /** Drops the prose, which /docs has, and names shared schemas instead of copying them. */
 function bare(_key, value) {
@@ -68,7 +69,10 @@ function pagingOf(operation) {
   const by = CURSORS.find((cursor) => operation.parameters.some(({ name }) => name === cursor));
   const properties = Object.entries(repliesOf(operation)[0]?.[1].schema?.properties ?? {});
   const [items] = properties.find(([, { type }]) => type === 'array') ?? [];
-  return by && items ? { items, by } : undefined;
+  if (by && items) return { items, by };
+  if (operation.parameters.some(({ name }) => name === 'limit'))
+    throw new Error(`${operation.operationId} pages in a new way; teach it to CURSORS and src/client/paging.ts`);
+  return undefined;
 }
 
 function routeLine({ method, path, operation }) {
@@ -78,6 +82,7 @@ function routeLine({ method, path, operation }) {
     path,
     body: content && ((content[JSON_TYPE] && 'json') || (content[FORM_TYPE] && 'form') || 'raw'),
     keyed: operation.parameters.some(({ name }) => name === 'Idempotency-Key') || undefined,
+    otherMedia: repliesOf(operation).some(([type]) => !NOT_OTHER_MEDIA.includes(type)) || undefined,
     paging: pagingOf(operation),
   };
   return `  ${operation.operationId}: ${JSON.stringify(route).replace(/"(\w+)":/g, '$1:')},`;

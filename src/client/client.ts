@@ -3,7 +3,15 @@ import { createParser, type EventSourceMessage } from 'eventsource-parser';
 import { isRecord } from '../base/json.js';
 import { type AnyInput, bodyOf, pathOf, valueIn } from './encoding.js';
 import { errorOf, factsOf, KeyledgerError } from './errors.js';
-import { type Input, type Item, type OperationId, type PagedId, type Reply, routeOf } from './operations.js';
+import {
+  type Input,
+  type Item,
+  type OperationId,
+  type PagedId,
+  type Reply,
+  type Route,
+  routeOf,
+} from './operations.js';
 import { nextPlace } from './paging.js';
 import { retryPauseMs, sleep } from './retries.js';
 
@@ -111,7 +119,11 @@ export class Keyledger {
     }
   }
 
-  async #request<T>(id: OperationId, call: Call, read: (response: Response) => Promise<T>): Promise<T> {
+  async #request<T>(
+    id: OperationId,
+    call: Call,
+    read: (response: Response, route: Route) => Promise<T>,
+  ): Promise<T> {
     const route = routeOf(id);
     const { method } = route;
     const url = this.baseUrl + pathOf(route, call);
@@ -124,7 +136,7 @@ export class Keyledger {
     for (let retries = 0; ; retries++) {
       const init = { method, body, headers: await this.#authorised(headers, method, url) };
       try {
-        return await this.#attempt(url, init, call, read);
+        return await this.#attempt(url, init, call, (response) => read(response, route));
       } catch (error) {
         const again = error instanceof KeyledgerError && retries < maxRetries;
         const pauseMs = again ? retryPauseMs(id, route, error, retries) : undefined;

@@ -43,12 +43,16 @@ export function bodyOf(route: Route, { body }: AnyInput): RequestInit['body'] {
   return route.body && JSON.stringify(body ?? {});
 }
 
-export async function valueIn(response: Response): Promise<unknown> {
+export async function valueIn(response: Response, route: Route): Promise<unknown> {
   if (!response.ok) throw await errorOf(response);
   const type = response.headers.get('content-type') ?? '';
-  if (response.body === null) return undefined;
-  if (type.startsWith('text/')) return response.text();
-  if (!type.includes('json')) return response.blob();
+  if (response.status === 204 || route.method === 'HEAD') return undefined;
+  if (route.otherMedia && !type.includes('json'))
+    return type.startsWith('text/') ? response.text() : response.blob();
+  if (type.startsWith('text/event-stream')) {
+    await response.body?.cancel();
+    throw new KeyledgerError('unexpected_reply', 'The reply is a stream; use events', factsOf(response));
+  }
   const text = await response.text();
   try {
     return JSON.parse(text);

@@ -22,7 +22,7 @@ export interface Paging {
   /** The reply's field that holds the page. */
   readonly items: string;
   /** The query parameter that moves on. */
-  readonly by: 'offset' | 'cursor' | 'before_sequence';
+  readonly by: 'offset' | 'cursor' | 'page_token' | 'before_sequence' | 'after_sequence';
 }
 
 export interface Route {
@@ -31,6 +31,8 @@ export interface Route {
   readonly body?: 'json' | 'form' | 'raw';
   /** Whether it honours `Idempotency-Key`. */
   readonly keyed?: boolean;
+  /** Whether its reply can be text or a file. */
+  readonly otherMedia?: boolean;
   readonly paging?: Paging;
 }
 
