@@ -69,9 +69,12 @@ function pagingOf(operation) {
   const by = CURSORS.find((cursor) => operation.parameters.some(({ name }) => name === cursor));
   const properties = Object.entries(repliesOf(operation)[0]?.[1].schema?.properties ?? {});
   const [items] = properties.find(([, { type }]) => type === 'array') ?? [];
-  if (by && items) return { items, by };
+  if (!items) return undefined;
+  if (by) return { items, by };
   if (operation.parameters.some(({ name }) => name === 'limit'))
-    throw new Error(`${operation.operationId} pages in a new way; teach it to CURSORS and src/client/paging.ts`);
+    throw new Error(
+      `${operation.operationId} pages in a new way; teach it to CURSORS and src/client/paging.ts`,
+    );
   return undefined;
 }
 

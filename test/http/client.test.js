@@ -15,6 +15,7 @@ import { newAgent, newPolicy, verify } from '../support/agents.js';
 import { ok } from '../support/client.js';
 import { APP_ID, grantCredit, newLicense } from '../support/credits.js';
 import { collect, libraryFor, watchedFetch } from '../support/library.js';
+import { useRuns } from '../support/runs.js';
 import { useServer } from '../support/server.js';
 import { tempDir } from '../support/temp.js';
 
@@ -183,5 +184,29 @@ describe('the TypeScript client', () => {
       (await verifyExport(body, key, { extends: receipt.checkpoint })).workspaceId,
       account.workspaceId,
     );
+  });
+});
+
+describe('the TypeScript client on runs', () => {
+  const world = useRuns();
+
+  it('streams one, and pages its events and the list of runs', async () => {
+    const client = libraryFor(world.server, world.account.key);
+    const body = { model: 'chat', input: 'Hi' };
+    const streamed = await collect(client.events('createResponse', { body: { ...body, stream: true } }));
+    const events = streamed.map(({ data }) => JSON.parse(data));
+    assert.equal(events.at(-1).type, 'response.completed');
+    const { id } = events.at(-1).response;
+    const paged = await collect(
+      client.list('listResponseEvents', { params: { response_id: id }, query: { limit: 2, view: 'full' } }),
+    );
+    assert.deepEqual(
+      paged.map(({ type }) => type),
+      events.map(({ type }) => type),
+    );
+    const second = await client.call('createResponse', { body });
+    const runs = await collect(client.list('listResponses', { query: { limit: 1 } }));
+    assert.deepEqual(runs.map((run) => run.id).sort(), [id, second.id].sort());
+    await assert.rejects(client.call('createResponse', { body: { ...body, stream: true } }), /use events/);
   });
 });

@@ -116,7 +116,7 @@ def verify_receipt(source: Source, verifier_key: str) -> Receipt:
     key = VerifierKey(verifier_key)
     file = JsonFile(source)
     receipt = {name: file.value() for name in file.fields()}
-    if receipt.get("format") != _RECEIPT_FORMAT or "entry" not in receipt:
+    if receipt.get("format", _RECEIPT_FORMAT) != _RECEIPT_FORMAT or "entry" not in receipt:
         raise unreadable(f"The file is not a {_RECEIPT_FORMAT}")
     checkpoint = key.open(receipt.get("checkpoint"))
     entry, proof = receipt["entry"], _proof(receipt.get("proof"))
