@@ -116,6 +116,8 @@ export interface Razorpay {
     firstChargeAt?: number;
     gstNumber?: string;
   }): Promise<{ id: string; checkoutUrl: string | undefined }>;
+  /** A new subscription on the plan and notes of an earlier one, to be charged as soon as it is authorised. */
+  repeatSubscription(id: string): Promise<{ id: string; checkoutUrl: string | undefined }>;
   getSubscription(id: string): Promise<RazorpaySubscription>;
   /** Succeeds if it has already ended. */
   cancelSubscription(id: string): Promise<void>;

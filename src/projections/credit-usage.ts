@@ -73,6 +73,11 @@ export function periodId(workspace: string, start: number): string {
 async function notePeriod({ workspace, data }: Event<AllowanceTerms>, batch: Batch): Promise<void> {
   const start = Date.parse(data.period_start);
   const id = periodId(workspace, start);
+  const running = await batch.get(runningPeriods, workspace);
+  const before = running && (await batch.get(creditPeriods, periodId(workspace, running.start)));
+  // A new plan cuts the running period short.
+  if (before && before.start < start && start < before.end)
+    batch.put(creditPeriods, { ...before, end: start });
   const totals = (await batch.get(creditPeriods, id))?.totals ?? NO_USAGE;
   batch.put(creditPeriods, { id, workspace, start, end: Date.parse(data.period_end), totals });
   batch.put(runningPeriods, { id: workspace, workspace, start });

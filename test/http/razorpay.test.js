@@ -3,7 +3,7 @@ import { DAY_MS, HOUR_MS } from '#src/base/clock.js';
 import { PASSWORD } from '../support/accounts.js';
 import { assertSubscription, creditOf, inTime, subscribe, useBilling } from '../support/billing.js';
 import { ok, refused } from '../support/client.js';
-import { licenseRequest } from '../support/credits.js';
+import { licenseRequest, newLicense } from '../support/credits.js';
 import { wizardUpToPlan } from '../support/sign-ins.js';
 
 const COMPLETE = '/auth/v1/register/complete';
@@ -16,6 +16,7 @@ async function upToPlan(server, gstNumber) {
 describe('a subscription through Razorpay', () => {
   const server = useBilling({
     plans: { starter: { trialDays: 0 } },
+    models: { euro: { price: { input: '1000000' } } },
     coupons: {
       LAUNCH: { percentOff: 10, extraTrialDays: 7, plans: ['pro'] },
       OLD: { percentOff: 50, expiresAt: '2020-01-01T00:00:00Z' },
@@ -105,6 +106,54 @@ describe('a subscription through Razorpay', () => {
     await ok(account.api.post('/api/subscriptions/cancel'));
     await assertSubscription(account, { planId: 'free', status: 'active' });
     await ok(issue(account));
+  });
+
+  it('is ordered anew when Razorpay drops it unpaid, so that the workspace can still pay', async () => {
+    const account = await register({ plan: 'pro' }, '29ABCDE1234F1Z5');
+    await send(server.razorpay.become(account.id, 'authenticated'));
+    await server.advance(15 * DAY_MS);
+    server.razorpay.become(account.id, 'expired');
+    await server.advance(DAY_MS);
+    const { checkoutUrl } = await assertSubscription(account, { status: 'trial_expired' });
+    const again = [...server.razorpay.subscriptions.values()].find(
+      ({ short_url }) => short_url === checkoutUrl,
+    );
+    const { plan_id, notes } = account.remote;
+    assert.deepEqual(
+      [again.status, again.plan_id, again.notes, again.start_at],
+      ['created', plan_id, notes, undefined],
+    );
+    await send(server.razorpay.charge(again.id).activated, server.razorpay.become(account.id, 'expired'));
+    await assertSubscription(account, { planId: 'pro', status: 'active', cancelAtPeriodEnd: false });
+    await ok(issue(account));
+  });
+
+  it('pays a debt with one month of its credit, although a period began unseen just before', async () => {
+    const account = await register({ plan: 'pro' });
+    await ok((await newLicense(server, account)).report({ modelId: 'euro', inputTokens: 41 }));
+    await server.advance(50 * DAY_MS);
+    await send(server.razorpay.become(account.id, 'expired'));
+    await server.settle();
+    const again = [...server.razorpay.subscriptions.keys()].at(-1);
+    server.clock.advance(20 * DAY_MS);
+    await send(server.razorpay.charge(again).activated);
+    assert.deepEqual(await creditOf(account), { monthly: 3 * 1 + 45 - 41, topup: 0 });
+  });
+
+  it("grants no further month once cancelled, when Razorpay's period outlasts ours by days", async () => {
+    // Midnight in India on 1 March, and on 1 April.
+    const year = new Date(server.clock.now()).getUTCFullYear() + 1;
+    const [start, end] = [2, 3].map((month) => Date.UTC(year, month, 0, 18, 30));
+    await server.advance(start - server.clock.now());
+    const account = await register({ plan: 'starter' });
+    Object.assign(account.remote, { current_start: start / 1000, current_end: end / 1000 });
+    await send(server.razorpay.event('subscription.activated', { subscription: account.remote }));
+    await ok(account.api.post('/api/subscriptions/cancel'));
+    await server.advance(20 * DAY_MS);
+    assert.equal((await creditOf(account)).monthly, 15);
+    await server.advance(end - HOUR_MS - server.clock.now());
+    await assertSubscription(account, { planId: 'starter' });
+    assert.equal((await creditOf(account)).monthly, 1);
   });
 
   it('waits for the first charge once authorised, and the sweep finds it without a webhook', async () => {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { DAY_MS } from '#src/base/clock.js';
+import { DAY_MS, iso } from '#src/base/clock.js';
 import { signUp } from '../support/accounts.js';
 import { newAgent } from '../support/agents.js';
 import {
@@ -76,6 +76,8 @@ describe('a subscription through Mollie', () => {
     await assertSubscription(account, { planId: 'pro', deviceLimit: 50 });
     assert.deepEqual(statuses(), ['canceled', 'active']);
     assert.deepEqual(await creditOf(account), { monthly: 45, topup: 11 * 15 });
+    const replaced = await ok(account.api.get(`/api/usage/summary?at=${iso(server.clock.now() - 1)}`));
+    assert.equal(replaced.periodEnd, iso(server.clock.now()));
 
     await pay(server, server.mollie.reverse(first, 'amountChargedBack', '190.00'));
     assert.deepEqual(await creditOf(account), { monthly: 45, topup: 0 });

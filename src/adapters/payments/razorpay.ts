@@ -60,6 +60,12 @@ const subscriptionEntity = made.extend({
   current_start: time,
   current_end: time,
 });
+const orderEntity = z.object({
+  plan_id: made.shape.id,
+  total_count: z.int(),
+  // Empty notes come back as a list.
+  notes: z.record(z.string(), z.unknown()).optional().catch(undefined),
+});
 const wrapped = <T>(entity: z.ZodType<T>) => z.object({ entity }).optional();
 
 const webhook = z.object({
@@ -142,19 +148,17 @@ export class RazorpayApi implements Razorpay {
     gstNumber?: string;
   }): Promise<{ id: string; checkoutUrl: string | undefined }> {
     const { terms, firstChargeAt, gstNumber } = order;
-    const body = {
+    return this.subscribe({
       plan_id: await this.planFor(terms),
       total_count: CYCLES[terms.cycle].count,
       start_at: firstChargeAt && Math.ceil(firstChargeAt / SECOND_MS),
       notes: { plan: terms.plan, coupon: terms.coupon, gst_number: gstNumber },
-    };
-    const { id, short_url } = await callProvider(this.endpoint, {
-      method: 'POST',
-      path: '/subscriptions',
-      body,
-      reply: withPage,
     });
-    return { id, checkoutUrl: short_url };
+  }
+
+  async repeatSubscription(id: string): Promise<{ id: string; checkoutUrl: string | undefined }> {
+    const path = `/subscriptions/${id}`;
+    return this.subscribe(await callProvider(this.endpoint, { method: 'GET', path, reply: orderEntity }));
   }
 
   async getSubscription(id: string): Promise<RazorpaySubscription> {
@@ -185,6 +189,16 @@ export class RazorpayApi implements Razorpay {
     const { data } = webhook.safeParse(jsonOrNothing(body.toString()));
     if (!data) throw new Refusal('invalid', 'invalid_event', 'The body is not a Razorpay event');
     return newsOf(data);
+  }
+
+  private async subscribe(body: object): Promise<{ id: string; checkoutUrl: string | undefined }> {
+    const { id, short_url } = await callProvider(this.endpoint, {
+      method: 'POST',
+      path: '/subscriptions',
+      body,
+      reply: withPage,
+    });
+    return { id, checkoutUrl: short_url };
   }
 
   private async planFor({ plan, cycle, price, currency }: Terms): Promise<string> {

@@ -68,9 +68,9 @@ export const usageSummaryRoute: Route = route({
     truncated: z.boolean().describe(`The breakdown stops at ${MAX_LINES} lines. The totals are always whole`),
   }),
   async handle({ ctx, reads, caller: { workspaceId: workspace }, query: { at } }) {
-    const { periodStart } = await currentBalance(ctx, workspace);
+    const { periodStart, periodEnd } = await currentBalance(ctx, workspace);
     const view = await reads.fresh(creditPeriods);
-    const period = await (at === undefined
+    const period = await (at === undefined || (at >= periodStart && at < periodEnd)
       ? view.get(periodId(workspace, periodStart))
       : periodAround(view, workspace, at));
     if (!period) throw notFound('Usage for that time');

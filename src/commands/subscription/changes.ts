@@ -36,6 +36,8 @@ export async function changeSubscription(
   workspaceId: string,
   decide: Decide<Subscription>,
 ): Promise<Subscription> {
+  // A period that began unseen is opened on the old plan first, or it would be granted the new plan's credit too.
+  await currentBalance(ctx.renewed(), workspaceId);
   await ctx.renewed().execute(Subscriptions, workspaceId, decide);
   return syncAllowance(ctx, workspaceId);
 }

@@ -1,6 +1,6 @@
 // The subscriptions that the providers keep for ours.
 import { ContractClosed, ContractOpened, type PaymentProvider } from '../../events/subscription.js';
-import type { Gateways, Mollie } from '../../ports/payments.js';
+import type { Gateways, Mollie, Razorpay } from '../../ports/payments.js';
 import { claim, claimId, holderOf } from '../claim.js';
 import type { Context } from '../core/context.js';
 import { type Contract, Subscriptions } from './state.js';
@@ -50,6 +50,22 @@ export async function openMollieContract(
     contracts.get(id)?.reference
       ? []
       : [ContractOpened.of(workspaceId, { subscription_id: id, provider: 'mollie', reference })],
+  );
+}
+
+/** Razorpay drops a subscription that is not authorised by its first charge, which would leave no way to pay. */
+export async function reopenRazorpayContract(
+  ctx: Context,
+  razorpay: Razorpay,
+  workspaceId: string,
+  { id, reference: dropped }: Contract,
+): Promise<void> {
+  if (!dropped) throw new Error('a subscription at Razorpay has no id');
+  const { id: reference, checkoutUrl } = await razorpay.repeatSubscription(dropped);
+  await claimContract(ctx, 'razorpay', reference, workspaceId);
+  const opened = { subscription_id: id, provider: 'razorpay', reference, checkout_url: checkoutUrl } as const;
+  await ctx.execute(Subscriptions, workspaceId, ({ contracts }) =>
+    contracts.get(id)?.reference === dropped ? [ContractOpened.of(workspaceId, opened)] : [],
   );
 }
 

@@ -9,9 +9,9 @@ import { settleMolliePayment } from '../payment/mollie.js';
 import { hearFromRazorpay } from '../payment/razorpay.js';
 import { workspaceStatus } from '../workspace/active.js';
 import { changeSubscription, syncAllowance } from './changes.js';
-import { closeContract, openMollieContract } from './contracts.js';
+import { closeContract, openMollieContract, reopenRazorpayContract } from './contracts.js';
 import { announceExpiry } from './decide.js';
-import { lapsesAt, locksAt, periodEndOf } from './standing.js';
+import { lapsesAt, locksAt, periodEndOf, statusOf } from './standing.js';
 import { type Subscription, Subscriptions } from './state.js';
 
 const RETRY_REFUSED_MS = 6 * HOUR_MS;
@@ -69,6 +69,8 @@ function contractWork(
     .map((contract) => () => closeContract(ctx, gateways, workspaceId, contract));
   if (renewing && !renewing.reference)
     work.push(() => openMollieContract(ctx, gateways.mollie(), workspaceId, renewing));
+  if (renewing?.closed && ['pending', 'trial_expired'].includes(statusOf(current, ctx.now())))
+    work.push(() => reopenRazorpayContract(ctx, gateways.razorpay(), workspaceId, renewing));
   return work;
 }
 

@@ -1,9 +1,10 @@
 // What a subscription amounts to at a given time. It is read off the clock, so no answer waits for a timer.
 import { DAY_MS } from '../../base/clock.js';
 import { Refusal } from '../../base/errors.js';
+import { periodAt } from '../../base/months.js';
 import { type Plan, planSettings } from '../../settings/sections/plans.js';
 import type { Context } from '../core/context.js';
-import { type Current, Subscriptions } from './state.js';
+import { type Current, type Paid, Subscriptions } from './state.js';
 
 export const STATUSES = ['active', 'trialing', 'pending', 'trial_expired', 'past_due'] as const;
 
@@ -14,6 +15,9 @@ export const CHARGE_DELAY_MS = DAY_MS;
 
 /** How long a plan outlives its last paid day. Cards are tried again, and a direct debit takes days. */
 export const GRACE_MS = 7 * DAY_MS;
+
+/** A provider counts months in its own time zone, so near a month's end its periods can be days off ours. */
+const PERIOD_DRIFT_MS = 4 * DAY_MS;
 
 /** When the workspace goes back to the free plan, unless something happens first. */
 export function lapsesAt(current: Current): number | undefined {
@@ -52,13 +56,18 @@ export function planNamed(ctx: Context, id: string | undefined): Plan {
   return plans.get(id ?? free.id) ?? free;
 }
 
+function isMonthPaid({ startedAt, paidUntil }: Paid, now: number): boolean {
+  const { start } = periodAt(startedAt, now);
+  return start <= startedAt || start + PERIOD_DRIFT_MS < paidUntil;
+}
+
 /** The plan in force. Credit is money, so its `monthlyCredit` is the full one only for months that we expect to be paid. */
 export function planUnder(ctx: Context, state: Current | undefined): Plan {
   const now = ctx.now();
   const current = inForce(state, now);
   const plan = planNamed(ctx, current?.plan);
   if (current?.kind === 'unpaid') return { ...plan, monthlyCredit: plan.trialCredit };
-  if (current?.kind === 'paid' && current.renewalFailed && now >= current.paidUntil)
+  if (current?.kind === 'paid' && (current.renewalFailed || current.endsAt) && !isMonthPaid(current, now))
     return { ...plan, monthlyCredit: planNamed(ctx, undefined).monthlyCredit };
   return plan;
 }

@@ -105,6 +105,8 @@ function changed(current: Current | undefined, event: Event): Current | undefine
   if (SubscriptionCancelled.is(event)) return { ...current, endsAt: Date.parse(event.data.ends_at) };
   if (current.kind === 'unpaid') {
     if (SubscriptionAuthorized.is(event)) return { ...current, authorized: true };
+    if (ContractOpened.is(event) && event.data.subscription_id === current.id)
+      return { ...current, authorized: false };
     if (TrialExpired.is(event)) return { ...current, expiryAnnounced: true };
   }
   if (current.kind !== 'paid') return current;
