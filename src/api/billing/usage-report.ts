@@ -55,8 +55,6 @@ export const usageReportRoute: Route = route({
     } = body;
     if (cachedInput > input)
       throw invalidField('cachedInputTokens', 'is part of inputTokens, so cannot exceed it');
-    if (report.modelId === undefined && input + output > 0)
-      throw invalidField('modelId', 'is required to price tokens');
     const tokens = { input, cachedInput, cacheWrite: 0, output };
     const { cost, balance } = await reportUsage(ctx, caller, { ...report, tokens });
     const total = totalOf(balance);

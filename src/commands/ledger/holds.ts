@@ -1,5 +1,9 @@
 // A metered call holds its worst-case cost, then settles the real one.
-import { amountOf } from '../../base/money.js';
+import { SECOND_MS } from '../../base/clock.js';
+import { Refusal } from '../../base/errors.js';
+import { amountOf, formatAmount } from '../../base/money.js';
+import { roundedUp } from '../../base/pricing.js';
+import { pause } from '../../base/waiting.js';
 import { HoldExtended, HoldReleased } from '../../events/hold.js';
 import { CallSettled } from '../../events/ledger.js';
 import type { Context } from '../core/context.js';
@@ -13,6 +17,9 @@ import { Ledgers } from './state.js';
 export type { CallOutcome };
 
 export const HOLD_ID = 'hold_';
+
+/** Long enough for a cluster to elect a leader. The call's reply waits meanwhile. */
+const SETTLE_FOR_MS = 20 * SECOND_MS;
 
 /** All that any node needs to extend, settle or release a hold. */
 export interface HoldRef {
@@ -54,15 +61,35 @@ export async function releaseHold(ctx: Context, { workspace, holdId }: HoldRef):
   );
 }
 
-/** Charges and records a call, once. Resolves to the charge, or undefined if the hold had already ended. */
-export async function settleHold(
-  ctx: Context,
-  hold: HoldRef,
-  call: CallOutcome,
-): Promise<bigint | undefined> {
+async function settleOnce(ctx: Context, hold: HoldRef, call: CallOutcome): Promise<bigint | undefined> {
   const { events } = await executeOnLedger(ctx, hold.workspace, (ledger, terms, now) =>
     settle(ledger, terms, hold.holdId, call, now),
   );
   const settled = events.find((event) => CallSettled.is(event));
   return settled && amountOf(settled.data.cost);
+}
+
+/**
+ * Charges and records a call, once. Resolves to the charge, or undefined if the hold had already ended.
+ * No client sends a settlement again, so it waits out a busy ledger or a short outage of the log.
+ */
+export async function settleHold(
+  ctx: Context,
+  hold: HoldRef,
+  call: CallOutcome,
+): Promise<bigint | undefined> {
+  const giveUpAt = performance.now() + SETTLE_FOR_MS;
+  for (let tries = 0; ; tries += 1) {
+    try {
+      return await settleOnce(tries === 0 ? ctx : ctx.renewed(), hold, call);
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.kind !== 'unavailable') throw error;
+      if (performance.now() > giveUpAt) {
+        const cost = formatAmount(roundedUp(call.cost));
+        ctx.core.logger.warn({ ...hold, cost }, 'a call may not have been charged');
+        throw error;
+      }
+      await pause(Math.min(50 * 2 ** tries, SECOND_MS));
+    }
+  }
 }

@@ -18,14 +18,17 @@ export interface UsageReport {
 }
 
 function tokenCost(ctx: Context, { modelId, tokens }: UsageReport): Cost {
-  if (modelId === undefined) return FREE;
   const { models, fallback } = catalogueSettings.of(ctx.core.settings);
-  const model = models.get(modelId);
-  if (!model) throw new Refusal('invalid', 'unknown_model', 'modelId: is not one of /api/credits/rates');
-  const price = model.price ?? fallback?.price;
+  const model = modelId === undefined ? undefined : models.get(modelId);
+  if (modelId !== undefined && !model)
+    throw new Refusal('invalid', 'unknown_model', 'modelId: is not one of /api/credits/rates');
+  const price = model?.price ?? fallback?.price;
   if (price) return costOf(price, tokens);
   if (tokens.input + tokens.output === 0) return FREE;
-  throw new Refusal('invalid', 'model_not_priced', `modelId: the setting models.${modelId}.price is missing`);
+  const problem = model
+    ? `the setting models.${modelId}.price is missing`
+    : 'is required to price tokens, since the setting fallbackModel is missing';
+  throw new Refusal('invalid', 'model_not_priced', `modelId: ${problem}`);
 }
 
 /** A metric with no price is a measurement, such as a latency, and is only recorded. */
