@@ -9,9 +9,8 @@ x-node: &node
   environment:
     KEYLEDGER_MASTER_KEY: ${KEYLEDGER_MASTER_KEY:?make one with openssl rand -base64 32, and keep it}
     KEYLEDGER_PUBLIC_URL: ${KEYLEDGER_PUBLIC_URL:-http://127.0.0.1:8080}
-    KEYLEDGER_LOG_URL: esdb://eventstoredb:2113?tls=false
-    KEYLEDGER_READ_MODELS_URL: mongodb://mongodb:27017/keyledger_views?replicaSet=rs0
-    KEYLEDGER_KEY_STORE_URL: mongodb://mongodb:27017/keyledger_keys?replicaSet=rs0
+    KEYLEDGER_ESDB_URL: esdb://eventstoredb:2113?tls=false
+    KEYLEDGER_MONGO_URL: mongodb://mongodb:27017/?replicaSet=rs0
     KEYLEDGER_KAFKA_BROKERS: kafka:9092
   depends_on:
     eventstoredb: { condition: service_healthy }

@@ -55,7 +55,7 @@ export class Keyring {
       (await store.get(INSTANCE)) ?? (newInstance ? await store.create(newKey(masterKey, INSTANCE)) : null);
     if (!stored?.wrapped) {
       throw new SetupError(
-        'The log has events but the key store is empty. Restore the key store from its backup.',
+        'The log has events but the key store is empty. Restore the key store from its backup. If `keyledger migrate` was broken off, run it again.',
       );
     }
     if (stored.wrapped.startsWith(REWRAPPING)) {

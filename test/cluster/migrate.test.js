@@ -97,7 +97,7 @@ describe('keyledger migrate', () => {
     await Promise.all([
       failsWith(migrate({ KEYLEDGER_DATA_DIR: tempDir() }), /holds no instance to migrate/),
       failsWith(migrate({ KEYLEDGER_MASTER_KEY: Buffer.alloc(32).toString('base64') }), /is not the key/),
-      failsWith(migrate({ KEYLEDGER_KEY_STORE_URL: '' }), /KEYLEDGER_KEY_STORE_URL: must name/),
+      failsWith(migrate({ KEYLEDGER_MONGO_URL: '' }), /KEYLEDGER_MONGO_URL: must name/),
     ]);
     assert.equal(cluster.log.store.all.length, length);
   });
@@ -108,9 +108,12 @@ describe('keyledger migrate', () => {
       const { api } = await signUp(other);
       await ok(api.get('/v1/agents'));
       const its = (...names) => Object.fromEntries(names.map((name) => [name, other.env[name]]));
-      await failsWith(migrate(its('KEYLEDGER_KEY_STORE_URL')), /already holds another instance/);
-      await failsWith(migrate(its('KEYLEDGER_LOG_URL', 'KEYLEDGER_LOG_NAMESPACE')), /not this instance's/);
-      await failsWith(migrate(its('KEYLEDGER_READ_MODELS_URL')), /another instance's read models/);
+      await failsWith(migrate(its('KEYLEDGER_MONGO_URL')), /already holds another instance/);
+      await failsWith(migrate(its('KEYLEDGER_ESDB_URL', 'KEYLEDGER_ESDB_NAMESPACE')), /not this instance's/);
+      await failsWith(
+        migrate({ ...its('KEYLEDGER_MONGO_URL'), KEYLEDGER_MONGO_KEYS_URL: env.KEYLEDGER_MONGO_URL }),
+        /another instance's read models/,
+      );
       await ok(api.get('/v1/agents'));
     } finally {
       await other.stop().finally(() => other.deployment.close());

@@ -7,17 +7,18 @@ import { startServer } from '../support/server.js';
 
 const SQLITE = { log: 'sqlite', readModels: 'sqlite', keyStore: 'sqlite', coordination: 'sqlite' };
 
-describe('one store on a server and the others embedded', () => {
+describe('some stores on a server and the others embedded', () => {
   for (const [variable, engines] of [
-    ['KEYLEDGER_LOG_URL', { log: 'eventstoredb' }],
-    ['KEYLEDGER_READ_MODELS_URL', { readModels: 'mongodb' }],
-    ['KEYLEDGER_KEY_STORE_URL', { keyStore: 'mongodb', coordination: 'mongodb' }],
+    ['KEYLEDGER_ESDB_URL', { log: 'eventstoredb' }],
+    ['KEYLEDGER_MONGO_URL', { readModels: 'mongodb', keyStore: 'mongodb', coordination: 'mongodb' }],
+    ['KEYLEDGER_MONGO_KEYS_URL', { keyStore: 'mongodb' }],
   ]) {
     it(`serve with ${variable} alone`, async () => {
       const cluster = await clusterDeployment();
-      const kept = Object.entries(cluster.env).filter(
-        ([name]) => name === variable || !/_URL$|KAFKA/.test(name),
-      );
+      const kept = Object.entries({
+        ...cluster.env,
+        KEYLEDGER_MONGO_KEYS_URL: cluster.env.KEYLEDGER_MONGO_URL,
+      }).filter(([name]) => name === variable || !/_URL$|KAFKA/.test(name));
       const server = await startServer({ deployment: { env: Object.fromEntries(kept) } });
       try {
         const account = await signUp(server);

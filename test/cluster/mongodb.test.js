@@ -89,11 +89,12 @@ describe('the MongoDB read models', () => {
     try {
       const env = {
         ...embeddedDeployment().env,
-        KEYLEDGER_READ_MODELS_URL: server.url.replace('/?', '/views?'),
+        KEYLEDGER_MONGO_URL: server.url,
+        KEYLEDGER_MASTER_KEY: stores.deployment.env.KEYLEDGER_MASTER_KEY,
       };
       await assert.rejects(
         openStores(await loadSettings(env)),
-        /KEYLEDGER_READ_MODELS_URL: the server is not a replica set.*--replSet/,
+        /KEYLEDGER_MONGO_URL: the server is not a replica set.*--replSet/,
       );
     } finally {
       await server.stop();

@@ -15,9 +15,9 @@ describe('two nodes, while a store is down', () => {
   let keyStore;
   const [a, b] = useTwoNodes(async () => {
     deployment = await clusterDeployment({ standIn: true });
-    readModels = await linkTo(deployment.env.KEYLEDGER_READ_MODELS_URL);
-    keyStore = await linkTo(deployment.env.KEYLEDGER_KEY_STORE_URL);
-    const env = { KEYLEDGER_READ_MODELS_URL: readModels.url, KEYLEDGER_KEY_STORE_URL: keyStore.url };
+    readModels = await linkTo(deployment.env.KEYLEDGER_MONGO_URL);
+    keyStore = await linkTo(deployment.env.KEYLEDGER_MONGO_URL);
+    const env = { KEYLEDGER_MONGO_URL: readModels.url, KEYLEDGER_MONGO_KEYS_URL: keyStore.url };
     return { deployment, env, expectErrors: /is unavailable|is behind the log/ };
   });
   after(() => {
@@ -99,7 +99,7 @@ describe('two nodes, while a store is down', () => {
         await newToken(account, { agent_id: issued.agent_id });
         await revoke();
         assert.equal((await verify(b, issued.token)).valid, false);
-        await Promise.all([unavailable(listOnB()), readinessNames('readModels')]);
+        await Promise.all([unavailable(listOnB()), readinessNames('readModels', 'coordination')]);
       } finally {
         readModels.mend();
       }
@@ -115,7 +115,7 @@ describe('two nodes, while a store is down', () => {
     try {
       await Promise.all([
         unavailable(b.api.post('/api/auth/register', registration)),
-        readinessNames('keyStore', 'coordination'),
+        readinessNames('keyStore'),
       ]);
       await revoke();
       assert.equal((await verify(b, issued.token)).valid, false);

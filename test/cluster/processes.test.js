@@ -59,7 +59,7 @@ describe('nodes as processes', () => {
       assert.ok(acknowledged.length >= 40);
 
       const api = survivor.as(account.key);
-      acknowledged.push(await newAgent({ api }));
+      acknowledged.push(await eventually(() => newAgent({ api }), TAKEOVER));
       const { data } = await eventually(
         () => ok(api.get('/v1/audit?event_type=agent.registered&limit=100')),
         TAKEOVER,
@@ -99,6 +99,22 @@ describe('nodes as processes', () => {
     assert.ok(status === 503 || body.valid === false, JSON.stringify(body));
     assert.deepEqual(await eventually(() => chainOn(account.api)), chain);
     assert.equal(chain.filter(({ data }) => data.token_id === token_id).length, 2);
+  });
+
+  it('are rebuilt only when all have stopped, which also brings back a cursor that is past the log', async () => {
+    const server = await startServer({ deployment });
+    const { log, coordination } = server.node.stores;
+    await signUp(server);
+    await server.settle();
+    const running = await runCli(['rebuild'], { env });
+    await coordination.saveCursor('feed', (await log.head()).replaceAll(/\b0/g, '1'));
+    await server.stop();
+    assert.match(running.stderr, /A node is running/);
+    await assert.rejects(startServer({ deployment }), /The event log ends before/);
+    assert.equal((await runCli(['rebuild'], { env })).code, 0);
+    const again = await startServer({ deployment });
+    await signUp(again);
+    await again.settle().finally(() => again.stop());
   });
 
   it('refuse to start on a log that is behind the read models, or with another master key', async () => {

@@ -39,8 +39,8 @@ async function starters() {
       };
   const noKafka = flags['without-kafka'] && { description: 'none: the log is the feed' };
   return {
-    EventStoreDB: () => given('KEYLEDGER_LOG_URL', 'url') || local.startEventStore(),
-    MongoDB: () => given('KEYLEDGER_READ_MODELS_URL', 'url') || local.startMongo(),
+    EventStoreDB: () => given('KEYLEDGER_ESDB_URL', 'url') || local.startEventStore(),
+    MongoDB: () => given('KEYLEDGER_MONGO_URL', 'url') || local.startMongo(),
     Kafka: () => noKafka || given('KEYLEDGER_KAFKA_BROKERS', 'brokers') || local.startKafka(),
   };
 }

@@ -33,6 +33,13 @@ describe('the coordination port', () => {
     assert.equal(await acquire('lapsed', 'a'), false);
   });
 
+  it('rewinds only the cursors that are past a head', async () => {
+    await stores.coordination.saveCursor('slow', '1');
+    await stores.coordination.saveCursor('ahead', '7');
+    await stores.coordination.rewindCursors('5');
+    assert.deepEqual(Object.fromEntries(await stores.coordination.cursors()), { slow: '1', ahead: '5' });
+  });
+
   it('moves a cursor only forward, and keeps it across a restart and a rebuild', async () => {
     assert.equal(await stores.coordination.cursor('feed'), START);
     for (const position of ['02', '10', '09']) await stores.coordination.saveCursor('feed', position);

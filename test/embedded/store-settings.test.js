@@ -18,19 +18,15 @@ describe('the store settings', () => {
   it('name the variable and the cause of a refusal, and never the password', async () => {
     const host = `127.0.0.1:${wrongServer.port}`;
     const cases = [
-      ['KEYLEDGER_LOG_URL', `kurrentdb://ann:hunter2@${host}`, /must start with esdb/],
-      ['KEYLEDGER_LOG_URL', `esdb://${host}`, /needs a user and password/],
-      ['KEYLEDGER_LOG_URL', `esdb://ann:hunter2@${host}?tls=perhaps`, /true or false/],
-      ['KEYLEDGER_LOG_URL', `esdb://ann:x@hunter2@${host}`, /percent-encoded/],
-      ['KEYLEDGER_LOG_URL', `esdb://ann:hunter2@${host}?tls=false`, /cannot reach EventStoreDB/],
-      ['KEYLEDGER_KEY_STORE_URL', `postgres://ann:hunter2@${host}/keys`, /must start with mongodb/],
-      ['KEYLEDGER_KEY_STORE_URL', `mongodb://ann:hunter2@${host}`, /must name a database/],
-      ['KEYLEDGER_READ_MODELS_URL', `mongodb://ann:hunter2%@${host}/views`, /not a valid MongoDB URL/],
-      [
-        'KEYLEDGER_READ_MODELS_URL',
-        `mongodb://ann:hunter2@${host}/views?hunter2=1`,
-        /not a valid MongoDB URL/,
-      ],
+      ['KEYLEDGER_ESDB_URL', `kurrentdb://ann:hunter2@${host}`, /must start with esdb/],
+      ['KEYLEDGER_ESDB_URL', `esdb://${host}`, /needs a user and password/],
+      ['KEYLEDGER_ESDB_URL', `esdb://ann:hunter2@${host}?tls=perhaps`, /true or false/],
+      ['KEYLEDGER_ESDB_URL', `esdb://ann:x@hunter2@${host}`, /percent-encoded/],
+      ['KEYLEDGER_ESDB_URL', `esdb://ann:hunter2@${host}?tls=false`, /cannot reach EventStoreDB/],
+      ['KEYLEDGER_MONGO_KEYS_URL', `postgres://ann:hunter2@${host}/keys`, /must start with mongodb/],
+      ['KEYLEDGER_MONGO_KEYS_URL', `mongodb://ann:hunter2@${host}/a.b`, /database name must be/],
+      ['KEYLEDGER_MONGO_URL', `mongodb://ann:hunter2%@${host}/views`, /not a valid MongoDB URL/],
+      ['KEYLEDGER_MONGO_URL', `mongodb://ann:hunter2@${host}/views?hunter2=1`, /not a valid MongoDB URL/],
     ];
     for (const [variable, url, cause] of cases) {
       const error = await open({ ...embeddedDeployment().env, KEYLEDGER_MASTER_KEY, [variable]: url }).catch(
@@ -44,8 +40,8 @@ describe('the store settings', () => {
 
   it('ask for a master key when the log or the keys are shared', async () => {
     for (const env of [
-      { KEYLEDGER_LOG_URL: 'esdb://log.test?tls=false' },
-      { KEYLEDGER_KEY_STORE_URL: 'mongodb://keys.test/keys' },
+      { KEYLEDGER_ESDB_URL: 'esdb://log.test?tls=false' },
+      { KEYLEDGER_MONGO_URL: 'mongodb://db.test' },
     ])
       await assert.rejects(loadSettings(env), /KEYLEDGER_MASTER_KEY: is required/);
   });

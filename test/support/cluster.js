@@ -13,7 +13,7 @@ let made = 0;
 
 const newName = () => `${servers.name}_${process.pid}_${made++}`;
 
-export function databaseUrl(name) {
+function databaseUrl(name) {
   return servers.mongoUrl.replace(/^(\w[\w+]*:\/\/[^/?]+)[^?]*/, `$1/${name}`);
 }
 
@@ -40,7 +40,8 @@ function empty(names) {
  */
 export async function clusterDeployment({ standIn = false } = {}) {
   const name = newName();
-  const databases = spareDatabases.pop() ?? [`${name}_views`, `${name}_keys`];
+  const database = spareDatabases.pop() ?? name;
+  const databases = ['views', 'keys', 'coordination'].map((suffix) => `${database}_${suffix}`);
   const log = standIn || !servers.logUrl ? await startEventStore() : undefined;
   let closed = false;
   return {
@@ -49,10 +50,9 @@ export async function clusterDeployment({ standIn = false } = {}) {
     env: {
       KEYLEDGER_DATA_DIR: tempDir(),
       KEYLEDGER_MASTER_KEY: randomBytes(32).toString('base64'),
-      KEYLEDGER_LOG_URL: log?.url ?? servers.logUrl,
-      KEYLEDGER_LOG_NAMESPACE: name,
-      KEYLEDGER_READ_MODELS_URL: databaseUrl(databases[0]),
-      KEYLEDGER_KEY_STORE_URL: databaseUrl(databases[1]),
+      KEYLEDGER_ESDB_URL: log?.url ?? servers.logUrl,
+      KEYLEDGER_ESDB_NAMESPACE: name,
+      KEYLEDGER_MONGO_URL: databaseUrl(database),
       ...(servers.brokers && { KEYLEDGER_KAFKA_BROKERS: servers.brokers, KEYLEDGER_KAFKA_TOPIC: name }),
     },
     async close() {
@@ -60,7 +60,7 @@ export async function clusterDeployment({ standIn = false } = {}) {
       closed = true;
       log?.stop();
       await empty(databases);
-      spareDatabases.push(databases);
+      spareDatabases.push(database);
     },
   };
 }

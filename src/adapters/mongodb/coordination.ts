@@ -5,12 +5,12 @@ import { MongoStore } from './database.js';
 
 export class MongoCoordination extends MongoStore implements Coordination {
   private readonly leases: Collection<{ _id: string; holder: string; expiresAt: Date }>;
-  private readonly cursors: Collection<{ _id: string; position: Position }>;
+  private readonly positions: Collection<{ _id: string; position: Position }>;
 
   constructor(db: Db) {
     super('coordination store', db);
     this.leases = db.collection('leases');
-    this.cursors = db.collection('cursors');
+    this.positions = db.collection('cursors');
   }
 
   async acquire(lease: string, holder: string, ttlMs: number): Promise<boolean> {
@@ -31,10 +31,19 @@ export class MongoCoordination extends MongoStore implements Coordination {
   }
 
   async cursor(name: string): Promise<Position> {
-    return (await this.guarded(this.cursors.findOne({ _id: name })))?.position ?? START;
+    return (await this.guarded(this.positions.findOne({ _id: name })))?.position ?? START;
+  }
+
+  async cursors(): Promise<Map<string, Position>> {
+    const found = await this.guarded(this.positions.find().toArray());
+    return new Map(found.map(({ _id, position }) => [_id, position]));
+  }
+
+  async rewindCursors(head: Position): Promise<void> {
+    await this.guarded(this.positions.updateMany({}, { $min: { position: head } }));
   }
 
   async saveCursor(name: string, position: Position): Promise<void> {
-    await this.guarded(this.cursors.updateOne({ _id: name }, { $max: { position } }, { upsert: true }));
+    await this.guarded(this.positions.updateOne({ _id: name }, { $max: { position } }, { upsert: true }));
   }
 }

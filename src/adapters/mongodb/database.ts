@@ -12,9 +12,7 @@ const BAD_VALUE = 2;
 /** The name under which the server lists our sessions on a database. */
 export const appNameOf = (database: string): string => `keyledger ${database}`;
 
-function clientFor(url: string): MongoClient {
-  const database = /^[\w+]+:\/\/[^/]+\/([\w-]+)(\?|$)/.exec(url)?.[1];
-  if (!database) throw new SetupError('must name a database, as in mongodb://host/keyledger');
+function clientFor(url: string, database: string): MongoClient {
   try {
     // These win over the URL: our promises rest on them.
     return new MongoClient(url, {
@@ -33,11 +31,15 @@ function clientFor(url: string): MongoClient {
   }
 }
 
-/** The database that `url` names, once its server has answered. */
-export async function openDatabase(url: string): Promise<Db> {
-  const client = clientFor(url);
+/** The database `<name>_<suffix>`, once its server has answered. The name is the URL's path, or `keyledger`. */
+export async function openDatabase(url: string, suffix: string): Promise<Db> {
+  const name = /^[\w+]+:\/\/[^/?]+\/([^?]*)/.exec(url)?.[1] || 'keyledger';
+  if (!/^[\w-]{1,50}$/.test(name))
+    throw new SetupError('its database name must be up to 50 letters, digits, hyphens and underscores');
+  const database = `${name}_${suffix}`;
+  const client = clientFor(url, database);
   try {
-    const db = (await client.connect()).db();
+    const db = (await client.connect()).db(database);
     const { setName } = await within(TIMEOUT_MS, db.command({ hello: 1 }));
     if (setName) return db;
     throw new SetupError(

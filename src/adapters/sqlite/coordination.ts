@@ -39,13 +39,16 @@ export class SqliteCoordination implements Coordination {
     );
   }
 
-  /** Every cursor, by name. */
   cursors(): Promise<Map<string, Position>> {
     return guarded(
       STORE,
       () =>
         new Map(this.db.prepare<[], [string, Position]>('SELECT name, position FROM cursors').raw().all()),
     );
+  }
+
+  async rewindCursors(head: Position): Promise<void> {
+    await guarded(STORE, () => this.db.prepare('UPDATE cursors SET position = min(position, ?)').run(head));
   }
 
   async saveCursor(name: string, position: Position): Promise<void> {

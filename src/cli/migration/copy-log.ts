@@ -33,7 +33,7 @@ function isCopy(original: LogRecord, copy: LogRecord): boolean {
 
 function foreignEvent({ stream, revision }: LogRecord): SetupError {
   return new SetupError(
-    `The cluster's log holds events that are not this instance's (event ${revision} of ${stream}). Migrate into an empty log, or set another KEYLEDGER_LOG_NAMESPACE.`,
+    `The cluster's log holds events that are not this instance's (event ${revision} of ${stream}). Migrate into an empty log, or set another KEYLEDGER_ESDB_NAMESPACE.`,
   );
 }
 

@@ -1,10 +1,12 @@
-import { randomUUID } from 'node:crypto';
 import { once, setMaxListeners } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { keepRunning } from '../../base/waiting.js';
 import { runProjectors } from '../../projections/core/runner.js';
 import { underLease } from '../../reactors/core/lease.js';
 import type { Foundation, Job } from './feature.js';
+
+/** The reactors share it: only the node that commits a task hears of it at once. */
+export const PROJECTORS_LEASE = 'projectors';
 
 export function projectorJob({ core, stores, catalogue, projections }: Foundation, inThread: boolean): Job {
   const onError = (err: unknown): void => core.logger.error({ err }, 'projector failed');
@@ -18,7 +20,7 @@ export function projectorJob({ core, stores, catalogue, projections }: Foundatio
   };
   const runHere = (signal: AbortSignal): Promise<void> =>
     runProjectors({ log: stores.log, store: stores.readModels, catalogue }, projections, signal, onError);
-  return { name: 'projectors', leased: true, run: inThread ? runInThread : runHere };
+  return { name: 'projectors', leased: PROJECTORS_LEASE, run: inThread ? runInThread : runHere };
 }
 
 export function reactorJob({ stores, all }: Foundation): Job {
@@ -30,7 +32,7 @@ export function reactorJob({ stores, all }: Foundation): Job {
   });
   return {
     name: 'reactors',
-    leased: true,
+    leased: PROJECTORS_LEASE,
     async run(signal) {
       setMaxListeners(0, signal);
       await Promise.all(all.reactors.map((runner) => runner.run(signal)));
@@ -39,15 +41,19 @@ export function reactorJob({ stores, all }: Foundation): Job {
 }
 
 /** Starts the jobs, and returns the way to stop them and wait until they have. */
-export function startJobs({ core, stores }: Foundation, jobs: readonly Job[]): () => Promise<void> {
+export function startJobs(
+  { core, stores }: Foundation,
+  holder: string,
+  jobs: readonly Job[],
+): () => Promise<void> {
   const stopped = new AbortController();
   const { signal } = stopped;
   setMaxListeners(0, signal);
-  const holder = randomUUID();
   const running = jobs.map(({ name, leased, run }) => {
     const onError = (err: unknown): void => core.logger.warn({ err, job: name }, 'job interrupted');
     if (!leased) return keepRunning(() => run(signal), signal, onError);
-    return underLease({ coordination: stores.coordination, name, holder }, run, signal, onError);
+    const lease = { coordination: stores.coordination, name: leased === true ? name : leased, holder };
+    return underLease(lease, run, signal, onError);
   });
   return async () => {
     stopped.abort();

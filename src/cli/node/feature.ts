@@ -14,8 +14,8 @@ import type { Stores } from './stores.js';
 /** Background work that is not a to-do list. It is started again whenever it ends or fails. */
 export interface Job {
   readonly name: string;
-  /** Runs on one node at a time. */
-  readonly leased?: boolean;
+  /** Runs on one node at a time. Jobs that name the same lease run on the same node. */
+  readonly leased?: boolean | string;
   run(signal: AbortSignal): Promise<void>;
 }
 

@@ -1,4 +1,5 @@
 // The composition root: settings in, a serving node out.
+import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { Registry } from 'prom-client';
 import { createApp } from '../../api/core/app.js';
@@ -38,10 +39,10 @@ export interface RunningNode extends Foundation {
 
 type Undo = () => Promise<void> | undefined;
 
-async function refuseIfLogIsBehind({ log, readModels }: Stores): Promise<void> {
-  const checkpoints = await readModels.checkpoints();
+async function refuseIfLogIsBehind({ log, readModels, coordination }: Stores): Promise<void> {
+  const [checkpoints, cursors] = await Promise.all([readModels.checkpoints(), coordination.cursors()]);
   const head = await log.head();
-  if ([...checkpoints.values()].some((position) => position > head))
+  if ([...checkpoints.values(), ...cursors.values()].some((position) => position > head))
     throw new SetupError(new LogBehind().message);
 }
 
@@ -110,9 +111,10 @@ async function assemble(options: NodeOptions, undo: Undo[]): Promise<Foundation 
     name: 'lag',
     run: (signal) => lag.run(signal, (err) => logger.debug({ err }, 'cannot measure lag')),
   };
-  undo.push(startJobs(node, [projectorJob(node, options.projectorThread ?? false), lagJob]));
+  const holder = randomUUID();
+  undo.push(startJobs(node, holder, [projectorJob(node, options.projectorThread ?? false), lagJob]));
   const jobs = await startFeatures(node, undo);
-  undo.push(startJobs(node, [reactorJob(node), ...jobs]));
+  undo.push(startJobs(node, holder, [reactorJob(node), ...jobs]));
 
   listener.serve(createApp(node.all.routes, node).callback());
   undo.push(() => {

@@ -30,10 +30,10 @@ export interface Stores extends ProjectorStores {
 }
 
 export const STORES = {
-  log: { file: 'log.db', variable: 'KEYLEDGER_LOG_URL', engine: 'eventstoredb' },
-  readModels: { file: 'read-models.db', variable: 'KEYLEDGER_READ_MODELS_URL', engine: 'mongodb' },
-  keyStore: { file: 'keys.db', variable: 'KEYLEDGER_KEY_STORE_URL', engine: 'mongodb' },
-  coordination: { file: 'cursors.db', variable: 'KEYLEDGER_COORDINATION_URL', engine: 'mongodb' },
+  log: { file: 'log.db', variable: 'KEYLEDGER_ESDB_URL', engine: 'eventstoredb' },
+  readModels: { file: 'read-models.db', variable: 'KEYLEDGER_MONGO_URL', engine: 'mongodb' },
+  keyStore: { file: 'keys.db', variable: 'KEYLEDGER_MONGO_KEYS_URL', engine: 'mongodb' },
+  coordination: { file: 'cursors.db', variable: 'KEYLEDGER_MONGO_URL', engine: 'mongodb' },
 } as const;
 
 /** Keeps every other process out of the data folder until the result is closed. */
@@ -56,8 +56,8 @@ function inDataDir(dataDir: string, error: unknown): SetupError {
 }
 
 // The drivers are loaded on demand: the embedded deployment starts faster without them.
-async function mongo(url: string): Promise<Db> {
-  return (await import('../../adapters/mongodb/database.js')).openDatabase(url);
+async function mongo(url: string, suffix: string): Promise<Db> {
+  return (await import('../../adapters/mongodb/database.js')).openDatabase(url, suffix);
 }
 
 async function eventStore(url: string, namespace: string): Promise<EventLog> {
@@ -97,7 +97,9 @@ class Opener {
       'readModels',
       (path) => new SqliteReadModels(path),
       async (url) =>
-        new (await import('../../adapters/mongodb/read-models.js')).MongoReadModels(await mongo(url)),
+        new (await import('../../adapters/mongodb/read-models.js')).MongoReadModels(
+          await mongo(url, 'views'),
+        ),
     );
   }
 
@@ -106,7 +108,7 @@ class Opener {
       'keyStore',
       (path) => new SqliteKeyStore(path),
       async (url) =>
-        new (await import('../../adapters/mongodb/key-store.js')).MongoKeyStore(await mongo(url)),
+        new (await import('../../adapters/mongodb/key-store.js')).MongoKeyStore(await mongo(url, 'keys')),
     );
   }
 
@@ -115,7 +117,9 @@ class Opener {
       'coordination',
       (path) => new SqliteCoordination(path),
       async (url) =>
-        new (await import('../../adapters/mongodb/coordination.js')).MongoCoordination(await mongo(url)),
+        new (await import('../../adapters/mongodb/coordination.js')).MongoCoordination(
+          await mongo(url, 'coordination'),
+        ),
     );
   }
 
@@ -128,9 +132,10 @@ class Opener {
     embedded: (path: string) => T,
     remote: (url: string) => Promise<T>,
   ): Promise<T> {
-    const { file, variable, engine } = STORES[name];
+    const { file, engine } = STORES[name];
     const { dataDir, urls } = this.settings;
     const url = urls[name];
+    const { variable } = STORES[name === 'keyStore' && url === urls.readModels ? 'readModels' : name];
     try {
       const store = url ? await remote(url) : embedded(join(dataDir, file));
       this.opened.push(store);

@@ -15,43 +15,42 @@ export const storeSettings = defineSection(
     env: {
       KEYLEDGER_DATA_DIR: z.string().default('./data'),
       KEYLEDGER_MASTER_KEY: masterKeySchema.optional(),
-      KEYLEDGER_LOG_URL: z
+      KEYLEDGER_ESDB_URL: z
         .string()
         .regex(/^esdb(\+discover)?:\/\//, 'must start with esdb:// or esdb+discover://')
         .optional(),
-      KEYLEDGER_LOG_NAMESPACE: z
+      KEYLEDGER_ESDB_NAMESPACE: z
         .string()
         .regex(/^\w{1,40}$/, 'must be 1 to 40 letters, digits or underscores')
         .default('keyledger'),
-      KEYLEDGER_READ_MODELS_URL: mongoUrl.optional(),
-      KEYLEDGER_KEY_STORE_URL: mongoUrl.optional(),
-      KEYLEDGER_COORDINATION_URL: mongoUrl.optional(),
+      KEYLEDGER_MONGO_URL: mongoUrl.optional(),
+      KEYLEDGER_MONGO_KEYS_URL: mongoUrl.optional(),
     },
     secrets: [
       'KEYLEDGER_MASTER_KEY',
-      'KEYLEDGER_LOG_URL',
-      'KEYLEDGER_READ_MODELS_URL',
-      'KEYLEDGER_KEY_STORE_URL',
-      'KEYLEDGER_COORDINATION_URL',
+      'KEYLEDGER_ESDB_URL',
+      'KEYLEDGER_MONGO_URL',
+      'KEYLEDGER_MONGO_KEYS_URL',
     ],
     file: {},
   },
   (env) => {
-    if ((env.KEYLEDGER_LOG_URL || env.KEYLEDGER_KEY_STORE_URL) && !env.KEYLEDGER_MASTER_KEY) {
+    const keysUrl = env.KEYLEDGER_MONGO_KEYS_URL ?? env.KEYLEDGER_MONGO_URL;
+    if ((env.KEYLEDGER_ESDB_URL || keysUrl) && !env.KEYLEDGER_MASTER_KEY) {
       throw new SetupError(
-        'KEYLEDGER_MASTER_KEY: is required with KEYLEDGER_LOG_URL or KEYLEDGER_KEY_STORE_URL, and must be the same on every node. Use the content of master.key for data that you migrate; otherwise make one with `openssl rand -base64 32`.',
+        'KEYLEDGER_MASTER_KEY: is required with KEYLEDGER_ESDB_URL or KEYLEDGER_MONGO_URL, and must be the same on every node. Use the content of master.key for data that you migrate; otherwise make one with `openssl rand -base64 32`.',
       );
     }
     return {
       dataDir: resolve(env.KEYLEDGER_DATA_DIR),
       masterKey: env.KEYLEDGER_MASTER_KEY,
-      logNamespace: env.KEYLEDGER_LOG_NAMESPACE,
+      logNamespace: env.KEYLEDGER_ESDB_NAMESPACE,
       /** A store without one is a file in `dataDir`. */
       urls: {
-        log: env.KEYLEDGER_LOG_URL,
-        readModels: env.KEYLEDGER_READ_MODELS_URL,
-        keyStore: env.KEYLEDGER_KEY_STORE_URL,
-        coordination: env.KEYLEDGER_COORDINATION_URL ?? env.KEYLEDGER_KEY_STORE_URL,
+        log: env.KEYLEDGER_ESDB_URL,
+        readModels: env.KEYLEDGER_MONGO_URL,
+        keyStore: keysUrl,
+        coordination: env.KEYLEDGER_MONGO_URL,
       },
     };
   },
