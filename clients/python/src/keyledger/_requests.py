@@ -73,7 +73,7 @@ class Endpoint:
         self, method: str, path: str, body: object = None, *, idempotency_key: str | None = None
     ) -> Flow[Any]:
         """Only for routes that honour an idempotency key or can be repeated without one."""
-        headers = {"Idempotency-Key": idempotency_key or uuid4().hex} if method == "POST" else {}
+        headers = {"User-Agent": "keyledger-python", "Idempotency-Key": idempotency_key or uuid4().hex}
         if self.credential:
             headers["Authorization"] = f"Bearer {self.credential}"
         url = self.base_url.rstrip("/") + path
