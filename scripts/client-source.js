@@ -7,7 +7,7 @@ export const GENERATE_COMMAND = 'npm run generate';
 const JSON_TYPE = 'application/json';
 const FORM_TYPE = 'application/x-www-form-urlencoded';
 const NOT_OTHER_MEDIA = [JSON_TYPE, 'text/event-stream', 'none'];
-const CURSORS = ['before_sequence', 'after_sequence', 'page_token', 'cursor', 'offset'];
+const CURSORS = ['before_sequence', 'after_sequence', 'after', 'page_token', 'cursor', 'offset'];
 
 /** Drops the prose, which /docs has, and names shared schemas instead of copying them. */
 function bare(_key, value) {

@@ -22,7 +22,7 @@ export interface Paging {
   /** The reply's field that holds the page. */
   readonly items: string;
   /** The query parameter that moves on. */
-  readonly by: 'offset' | 'cursor' | 'page_token' | 'before_sequence' | 'after_sequence';
+  readonly by: 'offset' | 'cursor' | 'page_token' | 'before_sequence' | 'after_sequence' | 'after';
 }
 
 export interface Route {

@@ -67,6 +67,7 @@ describe('the TypeScript client', () => {
       listLicenses: 'licenses',
       listCreditTransactions: 'transactions',
       listAuditEntries: 'data',
+      listEvents: 'data',
     };
     for (const [id, field] of Object.entries(lists)) {
       const whole = (await client.call(id))[field];
@@ -80,6 +81,14 @@ describe('the TypeScript client', () => {
     const { value: first } = await entries.next();
     await newAgent(account);
     assert.ok((await entries.next()).value.sequence < first.sequence);
+  });
+
+  it('follows the event feed as it grows', async () => {
+    const { total } = await client.call('listAuditEntries', { query: { show_all: 'true' } });
+    const feed = client.events('listEvents', { query: { after: total, event_type: 'agent.registered' } });
+    const [{ value }, agentId] = await Promise.all([feed.next(), newAgent(account)]);
+    await feed.return();
+    assert.deepEqual([value.event, JSON.parse(value.data).agent_id], ['agent.registered', agentId]);
   });
 
   it('creates one agent when the reply is lost, and does not repeat a write that takes no key', async () => {
