@@ -1,12 +1,27 @@
 import { hash } from 'node:crypto';
-import { createRequire } from 'node:module';
 
-// The package is CommonJS but declares an ES default export, so an `import` of it has the wrong type.
-const canonicalize: (value: unknown) => string = createRequire(import.meta.url)('canonicalize');
-
-/** The RFC 8785 form of a JSON value. */
+/**
+ * The RFC 8785 form of a JSON value; an undefined field is left out. Every audit entry passes through here, and
+ * the `canonicalize` package, against which the tests hold it, took a seventh of a rebuild.
+ */
 export function canonicalJson(value: unknown): string {
-  return canonicalize(value);
+  if (typeof value !== 'object' || value === null) {
+    if (typeof value === 'number' && !Number.isFinite(value)) throw new RangeError('a number is out of range');
+    return typeof value === 'string' ? quoted(value) : (JSON.stringify(value) ?? 'null');
+  }
+  if (Array.isArray(value)) return `[${value.map(canonicalJson).join(',')}]`;
+  let fields = '';
+  for (const key of Object.keys(value).sort()) {
+    const field: unknown = Reflect.get(value, key);
+    if (field !== undefined) fields += `${fields && ','}${quoted(key)}:${canonicalJson(field)}`;
+  }
+  return `{${fields}}`;
+}
+
+const NEEDS_NO_ESCAPE = /^[\x20\x21\x23-\x5b\x5d-\x7e]*$/;
+
+function quoted(text: string): string {
+  return NEEDS_NO_ESCAPE.test(text) ? `"${text}"` : JSON.stringify(text);
 }
 
 export const SALT_BYTES = 16;

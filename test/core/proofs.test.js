@@ -1,3 +1,4 @@
+import canonicalize from 'canonicalize';
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
@@ -94,6 +95,15 @@ describe('Merkle proofs', () => {
 });
 
 describe('canonical JSON', () => {
+  it('agrees with the canonicalize package', () => {
+    fc.assert(
+      fc.property(fc.jsonValue({ stringUnit: 'binary' }), fc.jsonValue({ stringUnit: 'binary-ascii' }), (...values) => {
+        assert.equal(canonicalJson(values), canonicalize(values));
+      }),
+      { seed: 1, numRuns: 1000 },
+    );
+  });
+
   it('sorts keys by UTF-16 code unit, also those that look like numbers', () => {
     assert.equal(
       canonicalJson({ b: [1e21, -0], 10: null, 9: true, '\uFB33': 1, '😀': '\n' }),

@@ -14,7 +14,7 @@ import {
 import { asStoreError, commitChannel, type Database, guarded, openDatabase } from './database.js';
 
 const STORE = 'event log';
-const PAGE_RECORDS = 2000;
+const PAGE_RECORDS = 500;
 const PAGE_CHARS = 8 * 1024 * 1024;
 const COLUMNS = "printf('%016d', position) AS position, stream, revision, id, type, payload";
 const MIGRATIONS = [
