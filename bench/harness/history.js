@@ -17,7 +17,7 @@ const AT_ONCE = 1000;
  */
 export async function addHistory(env, { workspaceId: workspace, keyId, asked, license }, count) {
   const settings = await loadSettings({ ...env, KEYLEDGER_LOG_LEVEL: 'error' });
-  const { core, reads, stop } = await startNode({ settings, projectorThread: true });
+  const { core, reads, stop } = await startNode({ settings, threads: true });
   try {
     const as = (actor) =>
       new Context(core, { actor, requestId: `req_${crypto.randomUUID().replaceAll('-', '')}`, cause: null });

@@ -6,7 +6,8 @@ import { hash } from 'node:crypto';
  */
 export function canonicalJson(value: unknown): string {
   if (typeof value !== 'object' || value === null) {
-    if (typeof value === 'number' && !Number.isFinite(value)) throw new RangeError('a number is out of range');
+    if (typeof value === 'number' && !Number.isFinite(value))
+      throw new RangeError('a number is out of range');
     return typeof value === 'string' ? quoted(value) : (JSON.stringify(value) ?? 'null');
   }
   if (Array.isArray(value)) return `[${value.map(canonicalJson).join(',')}]`;

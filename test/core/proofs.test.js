@@ -1,6 +1,6 @@
-import canonicalize from 'canonicalize';
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
+import canonicalize from 'canonicalize';
 import fc from 'fast-check';
 import { secondsUntilAllowed, withHit } from '#src/base/sliding-window.js';
 import { canonicalJson } from '#src/proofs/canonical.js';
@@ -97,9 +97,13 @@ describe('Merkle proofs', () => {
 describe('canonical JSON', () => {
   it('agrees with the canonicalize package', () => {
     fc.assert(
-      fc.property(fc.jsonValue({ stringUnit: 'binary' }), fc.jsonValue({ stringUnit: 'binary-ascii' }), (...values) => {
-        assert.equal(canonicalJson(values), canonicalize(values));
-      }),
+      fc.property(
+        fc.jsonValue({ stringUnit: 'binary' }),
+        fc.jsonValue({ stringUnit: 'binary-ascii' }),
+        (...values) => {
+          assert.equal(canonicalJson(values), canonicalize(values));
+        },
+      ),
       { seed: 1, numRuns: 1000 },
     );
   });

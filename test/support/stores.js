@@ -6,7 +6,10 @@ import { newDeployment } from './deployment.js';
 export function useStores(deploy = newDeployment) {
   const stores = {
     async open() {
-      Object.assign(stores, await openStores(await loadSettings(stores.deployment.env)));
+      Object.assign(
+        stores,
+        await openStores(await loadSettings(stores.deployment.env), { writerThread: true }),
+      );
     },
     async reopen() {
       await stores.close();

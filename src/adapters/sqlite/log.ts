@@ -1,4 +1,5 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
+import { StoreUnavailable } from '../../base/errors.js';
 import { Wakeup } from '../../base/waiting.js';
 import {
   type EventLog,
@@ -6,35 +7,29 @@ import {
   type LogPage,
   type LogRecord,
   type NewRecord,
-  NO_STREAM,
   type Position,
   START,
   type StreamRange,
 } from '../../ports/log.js';
-import { asStoreError, commitChannel, type Database, guarded, openDatabase } from './database.js';
+import { commitChannel, type Database, guarded } from './database.js';
+import { type Append, headReader, type Outcome, openLogFile, STORE } from './log-file.js';
+import { type LogWriter, writerHere, writerInThread } from './log-writer.js';
 
-const STORE = 'event log';
 const PAGE_RECORDS = 500;
 const PAGE_CHARS = 8 * 1024 * 1024;
 const COLUMNS = "printf('%016d', position) AS position, stream, revision, id, type, payload";
-const MIGRATIONS = [
-  `CREATE TABLE events (
-     position INTEGER PRIMARY KEY,
-     stream TEXT NOT NULL,
-     revision INTEGER NOT NULL,
-     id TEXT NOT NULL,
-     type TEXT NOT NULL,
-     payload TEXT NOT NULL,
-     UNIQUE (stream, revision)
-   ) STRICT`,
-];
+/** So many appends are worth a commit before this turn of the event loop ends, which then overlaps its rest. */
+const EARLY_GROUP = 12;
 
-type Outcome = 'appended' | 'conflict';
+export interface SqliteLogOptions {
+  /** Only reads, as the projector thread does. */
+  readonly follower?: boolean;
+  /** Commits in a thread of its own. */
+  readonly writerThread?: boolean;
+}
 
-interface Append {
-  readonly stream: string;
-  readonly expected: number;
-  readonly records: readonly NewRecord[];
+interface Waiting {
+  readonly append: Append;
   resolve(outcome: Outcome): void;
   reject(error: unknown): void;
 }
@@ -45,42 +40,44 @@ function prepareStatements(db: Database) {
       `SELECT ${COLUMNS} FROM events WHERE stream = ? AND ${condition} LIMIT ?`,
     );
   return {
-    insert: db.prepare('INSERT INTO events (stream, revision, id, type, payload) VALUES (?, ?, ?, ?, ?)'),
-    lastRevision: db
-      .prepare<[string], number | null>('SELECT max(revision) FROM events WHERE stream = ?')
-      .pluck(),
     forwards: page('revision >= ? ORDER BY revision'),
     backwards: page('revision <= ? ORDER BY revision DESC'),
-    after: db.prepare<[number], LogRecord>(
-      `SELECT ${COLUMNS} FROM events WHERE events.position > ? ORDER BY events.position LIMIT ${PAGE_RECORDS}`,
+    between: db.prepare<[number, number], LogRecord>(
+      `SELECT ${COLUMNS} FROM events WHERE events.position > ? AND events.position <= ? ORDER BY events.position LIMIT ${PAGE_RECORDS}`,
     ),
-    head: db.prepare<[], number | null>('SELECT max(position) FROM events').pluck(),
+    head: headReader(db),
   };
 }
 
-/** The embedded log. Appends made in one turn of the event loop share one fsync, whatever their streams. */
+/** The embedded log. Appends that wait at the same time share one fsync, whatever their streams. */
 export class SqliteLog implements EventLog {
   readonly exclusive = true;
   private readonly db: Database;
   private readonly sql: ReturnType<typeof prepareStatements>;
+  private readonly writer: LogWriter;
   private readonly channel: ReturnType<typeof commitChannel>;
   private readonly appended = new Wakeup();
-  private waiting: Append[] = [];
+  /** `follow` goes no further, so that no reactor hears of an event before the cached states have it. */
+  private acknowledged: number;
+  private readonly waiting: Waiting[] = [];
+  private committing: Promise<void> | undefined;
 
-  /** Whoever writes must hold the data folder's lock. A `follower` only reads, as the projector thread does. */
-  constructor(path: string, { follower = false } = {}) {
-    const pragmas = ['journal_mode = WAL', 'synchronous = FULL', 'fullfsync = ON'];
-    this.db = openDatabase({ path, pragmas, migrations: MIGRATIONS });
+  /** Whoever writes must hold the data folder's lock. */
+  constructor(path: string, { follower, writerThread }: SqliteLogOptions = {}) {
+    this.db = openLogFile(path);
     if (follower) this.db.pragma('query_only = ON');
     this.sql = prepareStatements(this.db);
+    this.writer = writerThread ? writerInThread(path) : writerHere(this.db);
     this.channel = commitChannel(path);
-    this.channel.onmessage = () => this.appended.wake();
+    this.channel.onmessage = (message) => this.advanceTo(Reflect.get(Object(message), 'data'));
+    this.acknowledged = this.sql.head();
   }
 
   append(stream: string, expected: number, records: readonly NewRecord[]): Promise<Outcome> {
     return new Promise((resolve, reject) => {
-      if (this.waiting.push({ stream, expected, records, resolve, reject }) === 1)
-        setImmediate(() => this.flush());
+      const count = this.waiting.push({ append: { stream, expected, records }, resolve, reject });
+      if (count === 1) setImmediate(() => this.flush());
+      if (count === EARLY_GROUP && this.writer.overlaps) this.flush();
     });
   }
 
@@ -92,16 +89,16 @@ export class SqliteLog implements EventLog {
     );
   }
 
-  head(): Promise<Position> {
-    return guarded(STORE, () => this.sql.head.get()?.toString().padStart(16, '0') ?? START);
+  async head(): Promise<Position> {
+    return this.acknowledged === 0 ? START : String(this.acknowledged).padStart(16, '0');
   }
 
   async *follow(after: Position, signal: AbortSignal): AsyncGenerator<LogPage> {
     // A position in another form was read from another kind of log.
-    if (!/^\d*$/.test(after) || after > (await this.head())) throw new LogBehind();
+    if (!/^\d*$/.test(after) || Number(after) > this.sql.head()) throw new LogBehind();
     let position = after;
     while (!signal.aborted) {
-      const records = this.pageAfter(position);
+      const records = Number(position) < this.acknowledged ? this.pageAfter(position) : [];
       const last = records.at(-1);
       if (!last) {
         await this.appended.wait(1000, signal);
@@ -114,11 +111,12 @@ export class SqliteLog implements EventLog {
   }
 
   async ping(): Promise<void> {
-    await this.head();
+    await guarded(STORE, this.sql.head);
   }
 
   async close(): Promise<void> {
-    this.flush();
+    for (this.flush(); this.committing; ) await this.committing;
+    await this.writer.close();
     this.channel.close();
     this.db.close();
   }
@@ -126,7 +124,7 @@ export class SqliteLog implements EventLog {
   private pageAfter(position: Position): LogRecord[] {
     const records: LogRecord[] = [];
     let chars = 0;
-    for (const record of this.sql.after.iterate(Number(position))) {
+    for (const record of this.sql.between.iterate(Number(position), this.acknowledged)) {
       records.push(record);
       chars += record.payload.length;
       if (chars > PAGE_CHARS) break;
@@ -134,31 +132,27 @@ export class SqliteLog implements EventLog {
     return records;
   }
 
-  private flush(): void {
-    const appends = this.waiting;
-    if (appends.length === 0) return;
-    this.waiting = [];
-    try {
-      const written = this.db.transaction(() =>
-        appends.map((append) => ({ append, outcome: this.write(append) })),
-      )();
-      for (const { append, outcome } of written) append.resolve(outcome);
-    } catch (error) {
-      for (const append of appends) append.reject(asStoreError(STORE, error));
-      return;
-    }
+  private advanceTo(head: number): void {
+    this.acknowledged = Math.max(this.acknowledged, head);
     this.appended.wake();
-    this.channel.postMessage(null);
   }
 
-  private write({ stream, expected, records }: Append): Outcome {
-    if ((this.sql.lastRevision.get(stream) ?? NO_STREAM) !== expected) {
-      const stored = this.sql.forwards.all(stream, expected + 1, records.length);
-      return records.every(({ id }, index) => stored[index]?.id === id) ? 'appended' : 'conflict';
+  private flush(): void {
+    if (!this.committing && this.waiting.length > 0) this.committing = this.commit(this.waiting.splice(0));
+  }
+
+  private async commit(group: readonly Waiting[]): Promise<void> {
+    const written = await this.writer.write(group.map(({ append }) => append));
+    this.committing = undefined;
+    this.flush();
+    if ('failure' in written) {
+      const cause = new Error(written.failure);
+      for (const { reject } of group)
+        reject(written.unavailable ? new StoreUnavailable(STORE, cause) : cause);
+      return;
     }
-    for (const [index, { id, type, payload }] of records.entries()) {
-      this.sql.insert.run(stream, expected + 1 + index, id, type, payload);
-    }
-    return 'appended';
+    for (const [index, outcome] of written.outcomes.entries()) group[index]?.resolve(outcome);
+    this.advanceTo(written.head);
+    this.channel.postMessage(written.head);
   }
 }

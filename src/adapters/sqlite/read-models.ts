@@ -29,7 +29,12 @@ export class SqliteReadModels implements ReadModelStore {
   constructor(path: string) {
     // Without an fsync for each commit, a power cut can lose the last batches, but only together with their
     // checkpoints, so they are projected again.
-    const pragmas = ['page_size = 8192', 'journal_mode = WAL', 'synchronous = NORMAL', 'wal_autocheckpoint = 10000'];
+    const pragmas = [
+      'page_size = 8192',
+      'journal_mode = WAL',
+      'synchronous = NORMAL',
+      'wal_autocheckpoint = 10000',
+    ];
     this.db = openDatabase({ path, pragmas, migrations: MIGRATIONS });
     this.channel = commitChannel(path);
     this.channel.onmessage = (message) => this.announce(Reflect.get(Object(message), 'data'));

@@ -9,7 +9,7 @@ export const serve = new Command('serve').description('run the server').action(a
     import('../node/start.js'),
     import('prom-client'),
   ]);
-  const node = await startNode({ settings, projectorThread: true });
+  const node = await startNode({ settings, threads: true });
   collectDefaultMetrics({ register: node.metrics });
   const signalled = untilSignalled();
   console.log(`Keyledger is ready at ${node.url}`);

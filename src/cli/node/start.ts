@@ -26,8 +26,8 @@ export interface NodeOptions {
   readonly logger?: Logger;
   /** Default: the ones that the settings name. The node closes them. */
   readonly stores?: Stores;
-  /** Runs the projectors in a thread of their own. */
-  readonly projectorThread?: boolean;
+  /** Gives the projectors, and the embedded log's commits, a thread each. */
+  readonly threads?: boolean;
 }
 
 export interface RunningNode extends Foundation {
@@ -66,7 +66,7 @@ async function assemble(options: NodeOptions, undo: Undo[]): Promise<Foundation 
   const { settings, clock = systemClock } = options;
   const { host, port, publicUrl, logLevel } = serverSettings.of(settings);
   const logger = options.logger ?? createLogger(logLevel);
-  const stores = options.stores ?? (await openStores(settings));
+  const stores = options.stores ?? (await openStores(settings, { writerThread: options.threads }));
   undo.push(() => stores.close());
   const { log, readModels } = stores;
   const [catalogue, projections] = await Promise.all([loadCatalogue(), loadProjections()]);
@@ -112,7 +112,7 @@ async function assemble(options: NodeOptions, undo: Undo[]): Promise<Foundation 
     run: (signal) => lag.run(signal, (err) => logger.debug({ err }, 'cannot measure lag')),
   };
   const holder = randomUUID();
-  undo.push(startJobs(node, holder, [projectorJob(node, options.projectorThread ?? false), lagJob]));
+  undo.push(startJobs(node, holder, [projectorJob(node, options.threads ?? false), lagJob]));
   const jobs = await startFeatures(node, undo);
   undo.push(startJobs(node, holder, [reactorJob(node), ...jobs]));
 

@@ -5,7 +5,7 @@ import type { Db } from 'mongodb';
 import { SqliteCoordination } from '../../adapters/sqlite/coordination.js';
 import { type Database, lockFile } from '../../adapters/sqlite/database.js';
 import { SqliteKeyStore } from '../../adapters/sqlite/key-store.js';
-import { SqliteLog } from '../../adapters/sqlite/log.js';
+import { SqliteLog, type SqliteLogOptions } from '../../adapters/sqlite/log.js';
 import { SqliteReadModels } from '../../adapters/sqlite/read-models.js';
 import type { HealthCheck } from '../../api/meta/health.js';
 import { messageOf, SetupError, StoreUnavailable } from '../../base/errors.js';
@@ -84,7 +84,7 @@ class Opener {
     if (Object.values(urls).includes(undefined)) this.opened.push(lockDataDir(dataDir));
   }
 
-  log(options: { follower: boolean }): Promise<EventLog> {
+  log(options: SqliteLogOptions): Promise<EventLog> {
     return this.open(
       'log',
       (path): EventLog => new SqliteLog(path, options),
@@ -148,11 +148,11 @@ class Opener {
   }
 }
 
-export async function openStores(settings: RawSettings): Promise<Stores> {
+export async function openStores(settings: RawSettings, { writerThread = false } = {}): Promise<Stores> {
   const opener = new Opener(settings);
   opener.lockIfEmbedded();
   return {
-    log: await opener.log({ follower: false }),
+    log: await opener.log({ writerThread }),
     readModels: await opener.readModels(),
     keyStore: await opener.keyStore(),
     coordination: await opener.coordination(),

@@ -1,0 +1,78 @@
+// The embedded log's file, and the one way that it is written.
+import { StoreUnavailable } from '../../base/errors.js';
+import { type NewRecord, NO_STREAM } from '../../ports/log.js';
+import { asStoreError, type Database, openDatabase } from './database.js';
+
+export const STORE = 'event log';
+
+const MIGRATIONS = [
+  `CREATE TABLE events (
+     position INTEGER PRIMARY KEY,
+     stream TEXT NOT NULL,
+     revision INTEGER NOT NULL,
+     id TEXT NOT NULL,
+     type TEXT NOT NULL,
+     payload TEXT NOT NULL,
+     UNIQUE (stream, revision)
+   ) STRICT`,
+];
+
+export type Outcome = 'appended' | 'conflict';
+
+export interface Append {
+  readonly stream: string;
+  readonly expected: number;
+  readonly records: readonly NewRecord[];
+}
+
+/** Plain data, so that it can come from another thread. */
+export type Written =
+  | { readonly outcomes: Outcome[]; readonly head: number }
+  | { readonly failure: string; readonly unavailable: boolean };
+
+export function openLogFile(path: string): Database {
+  const pragmas = ['journal_mode = WAL', 'synchronous = FULL', 'fullfsync = ON'];
+  return openDatabase({ path, pragmas, migrations: MIGRATIONS });
+}
+
+export function headReader(db: Database): () => number {
+  const head = db.prepare<[], number | null>('SELECT max(position) FROM events').pluck();
+  return () => head.get() ?? 0;
+}
+
+/** Gives the function that judges each append on its own and commits them all with one fsync. */
+export function groupWriter(db: Database): (appends: readonly Append[]) => Written {
+  const insert = db.prepare(
+    'INSERT INTO events (stream, revision, id, type, payload) VALUES (?, ?, ?, ?, ?)',
+  );
+  const lastRevision = db
+    .prepare<[string], number | null>('SELECT max(revision) FROM events WHERE stream = ?')
+    .pluck();
+  const idAt = db
+    .prepare<[string, number], string>('SELECT id FROM events WHERE stream = ? AND revision = ?')
+    .pluck();
+  const head = headReader(db);
+
+  const write = ({ stream, expected, records }: Append): Outcome => {
+    if ((lastRevision.get(stream) ?? NO_STREAM) !== expected) {
+      return records.every(({ id }, index) => idAt.get(stream, expected + 1 + index) === id)
+        ? 'appended'
+        : 'conflict';
+    }
+    for (const [index, { id, type, payload }] of records.entries())
+      insert.run(stream, expected + 1 + index, id, type, payload);
+    return 'appended';
+  };
+  const commit = db.transaction((appends: readonly Append[]) => ({
+    outcomes: appends.map(write),
+    head: head(),
+  }));
+
+  return (appends) => {
+    try {
+      return commit.immediate(appends);
+    } catch (error) {
+      return { failure: String(error), unavailable: asStoreError(STORE, error) instanceof StoreUnavailable };
+    }
+  };
+}
