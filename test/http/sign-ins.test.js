@@ -149,6 +149,7 @@ describe('sign-ins', () => {
     const list = async () => (await ok(own.person.get('/v1/me/sign_ins'))).data;
     const [newest, ...others] = await list();
     assert.deepEqual([newest.current, newest.user_agent, newest.ip_address], [true, 'laptop', '127.0.0.1']);
+    assert.equal(newest.created_at, Math.floor(server.clock.now() / 1000));
     assert.deepEqual(
       others.map(({ family }) => family),
       ['onboarding', 'vault', 'control', 'billing', 'billing'],

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { SCOPES_OF } from '../../commands/access/scopes.js';
 import type { Grant } from '../../commands/sign-in/grant.js';
 import { roleSchema } from '../../events/member.js';
+import { unix, unixTime } from './unix-time.js';
 
 export const controlPassword = z
   .string()
@@ -17,7 +18,7 @@ export const authStatus = z.object({ status: z.literal('ok'), message: z.string(
 export const authSession = z.object({
   access_token: z.string(),
   token_type: z.literal('bearer'),
-  access_token_expires_at: z.int().describe('Unix seconds'),
+  access_token_expires_at: unixTime,
   user_id: z.string(),
   workspace_id: z.string().nullable().describe('Null for a person who is in no workspace'),
   workspace_role: roleSchema.nullable(),
@@ -28,7 +29,7 @@ export function presentAuthSession({ user, place, ...token }: Grant): z.infer<ty
   return {
     access_token: token.accessToken,
     token_type: 'bearer',
-    access_token_expires_at: token.accessExpiresAt / 1000,
+    access_token_expires_at: unix(token.accessExpiresAt),
     user_id: user.id,
     workspace_id: place?.workspace.id ?? null,
     workspace_role: place?.membership.role ?? null,

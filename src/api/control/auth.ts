@@ -23,6 +23,7 @@ import { type Http, type Route, route } from '../core/route.js';
 import { signIn } from '../core/signed-in.js';
 import { authSession, authStatus, controlPassword, presentAuthSession } from './auth-session.js';
 import { ownSite, REFRESH_COOKIE, setCookie, setRefreshCookie } from './browser.js';
+import { unix, unixTime } from './unix-time.js';
 
 /** The refresh token goes in the cookie alone, where a page's scripts cannot read it. */
 export function answerWithSession(ctx: Context, http: Http, session: Session): z.infer<typeof authSession> {
@@ -51,11 +52,11 @@ export const controlAuthRoutes: Route[] = [
       user_id: z.string(),
       email: z.string(),
       verification_required: z.literal(true),
-      code_expires_at: z.int().describe('Unix seconds'),
+      code_expires_at: unixTime,
     }),
     async handle({ ctx, body: { email, password, display_name: name } }) {
       const { userId, codeExpiresAt } = await signUpWithCode(ctx, { email, password, name });
-      const expiry = Math.floor(codeExpiresAt / 1000);
+      const expiry = unix(codeExpiresAt);
       return { user_id: userId, email, verification_required: true, code_expires_at: expiry } as const;
     },
   }),

@@ -21,6 +21,7 @@ import { signIn } from '../core/signed-in.js';
 import { answerWithSession } from './auth.js';
 import { authSession } from './auth-session.js';
 import { type Cookie, isAllowedOrigin, setCookie } from './browser.js';
+import { unix, unixTime } from './unix-time.js';
 
 export type SignInProviders = Readonly<Record<Provider, SignInProvider | undefined>>;
 
@@ -75,7 +76,7 @@ function startRoute(providers: SignInProviders): Route {
     reply: z.object({
       authorization_url: z.url(),
       state: z.string(),
-      expires_at: z.int().describe('Unix seconds'),
+      expires_at: unixTime,
     }),
     async handle({ ctx, http, params, query }) {
       const [name, provider] = providerNamed(providers, params.provider);
@@ -86,7 +87,7 @@ function startRoute(providers: SignInProviders): Route {
       return {
         authorization_url: await provider.authorizationUrl(authorization),
         state,
-        expires_at: Math.floor(expiresAt / 1000),
+        expires_at: unix(expiresAt),
       };
     },
   });

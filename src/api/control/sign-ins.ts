@@ -1,13 +1,13 @@
 import { z } from 'zod';
-import { iso } from '../../base/clock.js';
 import { endOtherSignIns, endSignIn } from '../../commands/sign-in/end.js';
 import { signInFamilySchema } from '../../events/sign-in.js';
 import { signIns, signInsByUser } from '../../projections/sign-ins.js';
 import { ACCOUNTS_TAG as tag } from '../core/credentials.js';
-import { offsetPaging, personalText, timestamp } from '../core/fields.js';
+import { offsetPaging, personalText } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
 import { signedIn } from '../core/signed-in.js';
 import { listFrom, listOf } from './list.js';
+import { unix, unixTime } from './unix-time.js';
 
 const signIn = z.object({
   object: z.literal('sign_in'),
@@ -16,9 +16,9 @@ const signIn = z.object({
   current: z.boolean().describe("Whether it is the caller's own"),
   ip_address: personalText,
   user_agent: personalText,
-  created_at: timestamp,
-  refreshed_at: timestamp.nullable(),
-  expires_at: timestamp,
+  created_at: unixTime,
+  refreshed_at: unixTime.nullable(),
+  expires_at: unixTime,
 });
 
 export const signInRoutes: Route[] = [
@@ -45,9 +45,9 @@ export const signInRoutes: Route[] = [
         current: doc.id === caller.signIn.id,
         ip_address: await ctx.open(doc.ipAddress),
         user_agent: await ctx.open(doc.userAgent),
-        created_at: iso(doc.createdAt),
-        refreshed_at: doc.renewedAt === null ? null : iso(doc.renewedAt),
-        expires_at: iso(doc.expiresAt),
+        created_at: unix(doc.createdAt),
+        refreshed_at: doc.renewedAt === null ? null : unix(doc.renewedAt),
+        expires_at: unix(doc.expiresAt),
       }));
     },
   }),

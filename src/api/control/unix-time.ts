@@ -1,4 +1,4 @@
-// The routes for workspaces, members, invitations and sk- keys give times in Unix seconds.
+// The routes for sign-ins, workspaces, members, invitations, sk- keys and the operator give times in Unix seconds.
 import { z } from 'zod';
 
 const PROBLEM = 'must be a time in Unix seconds or ISO 8601';
