@@ -3,6 +3,7 @@ import { decodeJwt } from 'jose';
 import { DAY_MS, MINUTE_MS } from '#src/base/clock.js';
 import { claim } from '#src/commands/claim.js';
 import { mailboxOf } from '#src/commands/mail/mailbox.js';
+import { taskTokens } from '#src/commands/run/runtime.js';
 import { eraseUser } from '#src/commands/user/erase.js';
 import { dismissOperator, makeOperator } from '#src/commands/user/operator.js';
 import { accountForInvitation } from '#src/commands/user/register.js';
@@ -110,7 +111,11 @@ describe('one account behind four families', () => {
     const [, payload, signature] = account.accessToken.split('.');
     const none = Buffer.from('{"alg":"none"}').toString('base64url');
     const unsigned = [`${none}.${payload}.`, `${none}.${payload}.${signature}`];
+    // With every claim of an access token, so that its type alone can refuse it.
+    const { iat, exp, type: _type, ...claims } = decodeJwt(account.accessToken);
+    const taskToken = await taskTokens.sign(server.context(), claims, iat * 1000, exp * 1000);
     const others = [
+      taskToken,
       agentToken,
       agentToken.replace('ag_tok_', ''),
       license,

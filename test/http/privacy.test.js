@@ -8,6 +8,7 @@ import { addMember, signUp } from '../support/accounts.js';
 import { newAgent, newPolicy, newToken, verify } from '../support/agents.js';
 import { ok, refused } from '../support/client.js';
 import { APP_ID, newLicense } from '../support/credits.js';
+import { onCluster } from '../support/deployment.js';
 import { invite, invitedPerson } from '../support/invitations.js';
 import { mailTo } from '../support/mail.js';
 import { useServer } from '../support/server.js';
@@ -181,6 +182,19 @@ describe('export and erasure', () => {
       data.map(({ erased }) => erased),
       [['email'], ['email']],
     );
+  });
+
+  it("is checked by a search that reaches both stores, in which the person's key is then gone", async () => {
+    const ann = await signUp(server);
+    const { keyStore, views } = onCluster
+      ? { keyStore: /_keys\./, views: /_views\./ }
+      : { keyStore: /^keys\./, views: /^read-models\./ };
+    const found = async (text, store) => (await tracesOf(server, text)).some((name) => store.test(name));
+    const { wrapped } = await server.node.stores.keyStore.get(ann.userId);
+    await server.settle();
+    assert.deepEqual([await found(ann.userId, views), await found(wrapped, keyStore)], [true, true]);
+    await ok(erase(ann));
+    assert.deepEqual(await tracesOf(server, wrapped), []);
   });
 
   for (const writes of [1, 6, 11]) {
