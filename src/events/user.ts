@@ -90,6 +90,15 @@ export const AccountTakenOver = defineEvent({
   plain: user,
 });
 
+export const FirstPartyEvicted = defineEvent({
+  type: 'FirstPartyEvicted',
+  name: 'user.first_party_evicted',
+  description:
+    'Whoever made an account that was taken over has no way left into the workspaces that it founded.',
+  audience: 'internal',
+  plain: user,
+});
+
 export const PasswordSet = defineEvent({
   type: 'PasswordSet',
   name: 'user.password_set',

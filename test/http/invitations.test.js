@@ -117,7 +117,7 @@ describe('invitations', () => {
     await ok(server.api.post('/api/auth/forgot', { email: ann.email }));
     const { token } = await lastMail(server, ann.email);
     await ok(server.api.post('/api/auth/reset', { token, newPassword: 'The-real-owner-1' }));
-    await refused(acceptWith(planted), 400, 'invalid_invitation');
+    await refused(acceptWith(planted), 400, 'invitation_revoked');
   });
 
   it('are made and mailed once for one Idempotency-Key', async () => {

@@ -9,6 +9,7 @@ import { onboardingAuthRoutes } from '../../api/onboarding/auth.js';
 import { onboardingProfileRoutes } from '../../api/onboarding/profile.js';
 import { wizardRoutes } from '../../api/onboarding/wizard.js';
 import { vaultAuthRoutes } from '../../api/vault/auth.js';
+import { evictor } from '../../reactors/eviction.js';
 import { resetLinkSender } from '../../reactors/resets.js';
 import { wizardExpiry } from '../../reactors/wizards.js';
 import { signInProviderSettings } from '../../settings/sections/sign-in-providers.js';
@@ -32,6 +33,6 @@ export const accounts = new Feature(({ core }) => {
       ...onboardingProfileRoutes,
       ...wizardRoutes(openGateways(core)),
     ],
-    reactors: [resetLinkSender, wizardExpiry],
+    reactors: [evictor, resetLinkSender, wizardExpiry],
   };
 });

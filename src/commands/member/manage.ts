@@ -29,7 +29,9 @@ export function membersOf(workspace: Workspace, status: Member['status'] = 'acti
 
 export async function add(ctx: Context, caller: Caller, userId: string, role: Role): Promise<Member> {
   requireAdmin(caller.role);
-  if (!(await loadUser(ctx, userId))) throw notFound('User');
+  const user = await loadUser(ctx, userId);
+  // Anyone can begin a sign-up for an address, and its owner would later start out in this workspace.
+  if (!user || user.awaitingCode) throw notFound('User');
   const decide: Decide<Workspace | undefined> = (workspace) => addMember(workspace, caller, userId, role);
   return memberOf(await join(ctx, userId, caller.workspaceId, decide), userId);
 }

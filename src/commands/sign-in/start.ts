@@ -4,6 +4,7 @@ import { INSTANCE } from '../../events/core/envelope.js';
 import { type SignInFamily, SignInStarted } from '../../events/sign-in.js';
 import type { Context } from '../core/context.js';
 import type { User } from '../user/state.js';
+import { evictionOver } from '../user/take-over.js';
 import { membershipsOf, type Place } from '../workspace/memberships.js';
 import { Workspaces } from '../workspace/state.js';
 import { type Session, sessionOf } from './grant.js';
@@ -35,6 +36,7 @@ export async function startSignIn(
   user: User,
   { family, workspaceId, ipAddress, userAgent }: NewSignIn,
 ): Promise<Session> {
+  await evictionOver(ctx, user);
   const place = workspaceId
     ? await placeIn(ctx, user.id, workspaceId)
     : firstChoice(await membershipsOf(ctx, user.id));

@@ -42,13 +42,13 @@ export function resetLetter(url: string): MailContent {
 }
 
 /** Credentials can be voided, but only the owner can tell whether the rest is their own work. */
-export async function warnOfTakeOver(ctx: Context, before: User, after: User): Promise<void> {
-  if (after.keyEpoch === before.keyEpoch || before.awaitingCode) return;
-  await mailUser(ctx, after, {
+export function takeOverLetter(): MailContent {
+  return {
     subject: 'Check your Keyledger workspace',
     paragraphs: [
       'Your account was made before anyone had shown that they read this address. Now that you have, its earlier password, sign-ins and API keys no longer work.',
-      'If you made the account yourself, create new keys. If you did not, someone else chose the members, agents and webhooks of its workspaces: create a new workspace and use that one.',
+      "In the workspaces that it made, the other members were removed, the agents' keys replaced, tokens and licences revoked, and webhooks disabled. If you made the account yourself, let your members in again, enable the webhooks and create new keys.",
+      'If you did not, someone else chose its workspaces and the agents and providers in them: create a new workspace and use that one.',
     ],
-  });
+  };
 }

@@ -7,7 +7,7 @@ import { changeUser } from './change.js';
 import { createAccount, emailTaken } from './create.js';
 import { findUserByEmail } from './register.js';
 import type { User } from './state.js';
-import { takeOverIfUnverified } from './verify.js';
+import { takeOverIfUnverified } from './take-over.js';
 
 /** Anyone can register an address, so an account that never verified its own is taken over first. */
 export function appointOperator(user: User, passwordHash: string): Decision {

@@ -14,10 +14,9 @@ import {
   requireOpenSignUp,
   userHolding,
 } from './create.js';
-import { warnOfTakeOver } from './letters.js';
 import { findUserByEmail } from './register.js';
 import { type User, Users } from './state.js';
-import { takeOverIfUnverified } from './verify.js';
+import { evictionOver, takeOverIfUnverified } from './take-over.js';
 
 export function linkProvider(user: User, provider: Provider, link: string): Decision {
   if (user.links.includes(link)) return [];
@@ -51,7 +50,7 @@ export async function accountForIdentity(
   // The account notes the link before the claim is made, so that its erasure finds every claim to release.
   const user = await changeUser(ctx, before.id, (state) => linkProvider(state, provider, link));
   await claim(ctx, link, user.id, async (holder) => (await ctx.load(Users, holder)).status === 'erased');
+  await evictionOver(ctx, user);
   await finishRegistration(ctx, user);
-  await warnOfTakeOver(ctx, before, user);
   return user;
 }

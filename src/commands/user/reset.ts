@@ -18,9 +18,9 @@ import {
 } from './challenge.js';
 import { changeUser } from './change.js';
 import { userHolding } from './create.js';
-import { mailUser, resetLetter, warnOfTakeOver } from './letters.js';
+import { mailUser, resetLetter } from './letters.js';
 import { loadUser, type User, type UserState, Users } from './state.js';
-import { takeOverIfUnverified } from './verify.js';
+import { evictionOver, takeOverIfUnverified } from './take-over.js';
 
 export interface ResetRule {
   readonly verifiedOnly?: boolean;
@@ -88,5 +88,5 @@ export async function resetPassword(ctx: Context, token: string, password: strin
   requireOpenLink(before, 'reset', token, ctx.now());
   const passwordHash = await ctx.core.passwords.hash(password);
   const redeem = (user: User, now: number): Decision => redeemResetLink(user, token, passwordHash, now);
-  await warnOfTakeOver(ctx, before, await changeUser(ctx, before.id, redeem, invalidLink));
+  await evictionOver(ctx, await changeUser(ctx, before.id, redeem, invalidLink));
 }

@@ -8,6 +8,7 @@ import {
   type ChallengeKind,
   CodeMissed,
   EmailVerified,
+  FirstPartyEvicted,
   OperatorAppointed,
   OperatorDismissed,
   PasswordSet,
@@ -50,6 +51,8 @@ export interface User extends Profile {
   readonly keptSignInId: string | undefined;
   /** An API key works only in the epoch that it was made in. */
   readonly keyEpoch: number;
+  /** From a take-over until the first party has no way left into the account's workspaces. */
+  readonly evicting: boolean;
   readonly challenges: readonly Challenge[];
   readonly codeMisses: number;
   /** The claims on their accounts at Google and GitHub. */
@@ -78,6 +81,7 @@ function registered({ data, at }: Event<DataOf<typeof UserRegistered>>): User {
     signInEpoch: 0,
     keptSignInId: undefined,
     keyEpoch: 0,
+    evicting: false,
     challenges: [],
     codeMisses: 0,
     links: [],
@@ -109,7 +113,10 @@ function changed(user: User, event: Event): UserState {
   if (EmailVerified.is(event)) {
     return { ...user, emailVerified: true, awaitingCode: false, challenges: spend(user, 'code', 'verify') };
   }
-  if (AccountTakenOver.is(event)) return { ...user, passwordHash: undefined, keyEpoch: user.keyEpoch + 1 };
+  if (AccountTakenOver.is(event)) {
+    return { ...user, passwordHash: undefined, keyEpoch: user.keyEpoch + 1, evicting: true };
+  }
+  if (FirstPartyEvicted.is(event)) return { ...user, evicting: false };
   if (PasswordSet.is(event)) {
     return { ...user, passwordHash: event.data.password_hash, challenges: spend(user, 'reset') };
   }

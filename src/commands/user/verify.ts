@@ -1,7 +1,7 @@
 import { digestOf } from '../../crypto/digest.js';
 import type { Draft } from '../../events/core/define.js';
 import { INSTANCE } from '../../events/core/envelope.js';
-import { AccountTakenOver, EmailVerified, SignInsEnded } from '../../events/user.js';
+import { EmailVerified } from '../../events/user.js';
 import type { Context } from '../core/context.js';
 import { consoleLink } from '../mail/links.js';
 import { invalidLink, issueChallenge, newLinkToken, requireOpenLink, userIdIn } from './challenge.js';
@@ -25,14 +25,4 @@ export async function verifyEmail(ctx: Context, token: string): Promise<void> {
     return [EmailVerified.of(INSTANCE, { user_id: user.id })];
   };
   await changeUser(ctx, userIdIn(token), confirm, invalidLink);
-}
-
-/**
- * The address's owner has shown up without the password. If the account was never verified, whoever made it
- * may be someone else, and must keep no way in.
- */
-export function takeOverIfUnverified({ id, emailVerified }: User): Draft[] {
-  return emailVerified
-    ? []
-    : [AccountTakenOver, SignInsEnded, EmailVerified].map((type) => type.of(INSTANCE, { user_id: id }));
 }

@@ -57,6 +57,8 @@ export interface Workspace {
   readonly usageLimitMonthly: bigint | null;
   readonly createdAt: number;
   readonly updatedAt: number;
+  /** Its first member. */
+  readonly founderId?: string;
   /** Present members, by user id. An erased workspace has none. */
   readonly members: ImmutableMap<string, Membership>;
   readonly formerMembers: ImmutableMap<string, Membership>;
@@ -106,6 +108,7 @@ function evolveMembers(workspace: Workspace, event: Event): Workspace {
     const member = { id: event.id, userId, role, joinedAt: event.at, revision: event.revision };
     return {
       ...workspace,
+      founderId: workspace.founderId ?? userId,
       members: members.set(userId, member),
       formerMembers: formerMembers.delete(userId),
     };
