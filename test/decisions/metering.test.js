@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { text as textOf } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { EventFrames } from '#src/api/proxy/event-frames.js';
 import { readUsage, UsageMeter } from '#src/commands/metering/usage.js';
+import { secretsOf } from '#src/commands/provider/authorize.js';
 import { Redactor } from '#src/commands/provider/redactor.js';
 import { percentileMs, sumOf, totalsOfCall } from '#src/projections/usage-totals.js';
 
@@ -51,6 +53,46 @@ describe('reading a provider', () => {
       }),
       seeded,
     );
+  });
+
+  it('masks the long parts of a secret, however its punctuation is escaped', async () => {
+    const [long, stars] = ['c2VjcmV0LXNlY3JldA', '*'.repeat(18)];
+    const redactor = new Redactor([`${long}+b==`], 8);
+    const [echo, masked] = [`${long}&#43;b\\u003d ${long}+b==`, `${stars}&#43;b\\u003d ${stars}****`];
+    assert.equal(redactor.text(echo), masked);
+    for (let place = 0; place < echo.length; place += 1)
+      assert.equal(await textOf(redactor.stream(cut(echo, [place]))), masked);
+  });
+
+  it('takes a background response to have used its cap, until it has ended', () => {
+    const meter = new UsageMeter('responses', 30, 1000);
+    meter.event({ response: { status: 'in_progress', usage: null } });
+    assert.equal(meter.usage.tokens.output, 1000);
+    meter.event({ response: { status: 'failed', usage: null } });
+    assert.equal(meter.usage.tokens.output, 0);
+  });
+
+  it('masks a user name that is the key, and leaves one that is a name', () => {
+    const key = '0123456789abcdef0123';
+    const hidesName = (username, password) => secretsOf({ username, password }).includes(username);
+    for (const password of ['', 'X', 'api_token']) assert.ok(hidesName(key, password));
+    assert.ok(!hidesName('accounts@example.com', 'password'));
+    assert.ok(!hidesName(`AC${key}`, key));
+  });
+
+  it("takes a chat stream's counts for an estimate until a choice has finished", () => {
+    const meter = new UsageMeter('chat', 30);
+    const chunk = (choice, prompt_tokens, completion_tokens) =>
+      meter.event({ choices: [choice], usage: { prompt_tokens, completion_tokens } });
+    const usage = (input, output, estimated) => ({
+      tokens: { input, cachedInput: 0, cacheWrite: 0, output },
+      estimated,
+    });
+    chunk({ delta: { content: 'x'.repeat(40) }, finish_reason: null }, 0, 0);
+    assert.deepEqual(meter.usage, usage(30, 10, true));
+    meter.event({ choices: [{ delta: {}, finish_reason: 'stop' }] });
+    chunk({ delta: {}, finish_reason: null }, 25, 9);
+    assert.deepEqual(meter.usage, usage(25, 9, false));
   });
 
   it('takes no count that is negative, fractional, missing or absurd', () => {

@@ -56,7 +56,7 @@ describe('the proxy, forwarding', () => {
   it('lets our key reach the provider in no header, cookie or query', async () => {
     const { key } = await proxyAgent(account, { provider: 'vercel' });
     const everywhere = { 'x-api-key': key, 'api-key': key, cookie: `k=${key}`, 'x-other': `a ${key}` };
-    await ok(server.as(key).get(`/proxy/vercel/v10/projects?token=${key}&teamId=t`, everywhere));
+    await ok(server.as(key).get(`/proxy/vercel/v10/projects?token=${key}&teamId=t&${key}`, everywhere));
     for (const name of ['x-api-key', 'api-key'])
       await ok(server.api.get('/proxy/vercel/v2/user', { [name]: key }));
     assert.equal(provider.requests[0].url, '/v10/projects?teamId=t');

@@ -240,6 +240,23 @@ describe('the proxy, with models', () => {
       assert.equal((await callsOf(account, agentId))[0].estimated, true);
     });
 
+    it('takes an unknown POST to a model provider for a billed one', async () => {
+      const agent = server.as((await proxyAgent(account, { budgetCentsMonthly: 100 })).key);
+      for (const path of [
+        'v1/engines/small/embeddings',
+        'openai/deployments/small/chat/completions',
+        'api/chat',
+        'v1/chat/%2563ompletions',
+        'v1/threads/runs',
+        'v1/threads/thread_1/runs',
+      ])
+        await refused(agent.post(`/proxy/openai/${path}`, DIME_CALL), 403, 'route_not_priced');
+      assert.equal(models.requests.length, 0);
+      models.always({ status: 200, body: {} });
+      for (const path of ['files', 'moderations', 'messages/count_tokens', 'responses/resp_1/cancel'])
+        await ok(agent.post(`/proxy/openai/v1/${path}`, {}));
+    });
+
     it('stops the SDK in the example', async () => {
       models.always({ usage: { input: 12, output: 2000 } });
       const env = { KEYLEDGER_URL: server.url, KEYLEDGER_API_KEY: account.key, OPENAI_API_KEY: PROVIDER_KEY };
@@ -379,8 +396,8 @@ describe('the proxy, with models', () => {
   });
 
   describe('when the client leaves', () => {
-    async function begin(key, fields) {
-      const raw = rawRequest(server, key, { method: 'POST', path: '/proxy/openai/v1/chat/completions' });
+    async function begin(key, fields, route = 'chat/completions') {
+      const raw = rawRequest(server, key, { method: 'POST', path: `/proxy/openai/v1/${route}` });
       raw.request.end(JSON.stringify({ ...DIME_CALL, ...fields }));
       await eventually(() => models.requests.length);
       return raw;
@@ -396,6 +413,16 @@ describe('the proxy, with models', () => {
       assert.deepEqual([statusCode, estimated, tokensOut], [499, true, 10]);
       assert.deepEqual(await spendOf(agentId), { spent: 1_000_000n, held: 0n });
       await eventually(() => models.requests[0].aborted);
+    });
+
+    it('a background response, streamed or not, charges its whole cap', async () => {
+      const { key, agentId } = await proxyAgent(account);
+      const fields = { model: 'dime', input: 'Hello', background: true, max_output_tokens: 1000 };
+      models.reply({ pause: gate() }, { status: 200, body: { status: 'queued', usage: null } });
+      (await (await begin(key, { ...fields, stream: true }, 'responses')).response).destroy();
+      await onlyCall(agentId);
+      await ok(server.as(key).post('/proxy/openai/v1/responses', fields));
+      assert.deepEqual(await costsOf(agentId), [10, 10]);
     });
 
     it('before a plain reply, waits for it and charges exactly', async () => {

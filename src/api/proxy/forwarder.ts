@@ -53,7 +53,7 @@ async function prepare(
   const plan = { workspace: agent.workspace, agent, tokens, upstream, record };
   const request = {
     method,
-    path: withoutParameters(encodedPath + search, (_name, value) => value.includes(secret)),
+    path: withoutParameters(encodedPath + search, (name, value) => (name + value).includes(secret)),
     headers: forwardedHeaders(http.req.headers, secret, upstream),
   };
   const kind = kindOfRoute(ctx, upstream, method, path);
@@ -73,7 +73,7 @@ async function prepare(
       ctx,
       plan,
       'route_not_priced',
-      `${slug} bills for this route in a way that is not metered`,
+      `${slug} may bill for this route, which is not metered`,
     );
   }
   return { plan, request, model: undefined };

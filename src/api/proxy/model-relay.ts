@@ -10,7 +10,7 @@ import {
   requireNoBudget,
 } from '../../commands/metering/quote.js';
 import { badReply, decoded, jsonOrNothing, readWhole } from '../../commands/metering/reply-body.js';
-import { type MeteredApi, type Usage, UsageMeter } from '../../commands/metering/usage.js';
+import { type MeteredApi, UsageMeter } from '../../commands/metering/usage.js';
 import type { EgressResponse } from '../../ports/egress.js';
 import { catalogueSettings } from '../../settings/sections/catalogue.js';
 import { invalidField, readBytes } from '../core/input.js';
@@ -86,24 +86,18 @@ export async function readModelRequest(
     quote,
     streamed,
     hidesUsageChunk,
-    meter: new UsageMeter(api, input.likely),
+    // A background response outlives its request, and can be fetched later for nothing.
+    meter: new UsageMeter(api, input.likely, body.background ? quote.outputTokens : 0),
     bytes: hidesUsageChunk ? askingForUsage(bytes, body) : bytes,
   };
 }
 
-/** A response that runs on in the background reports its usage to nobody, so it costs all that was held. */
-function usageOfWhole(body: Record<string, unknown>, { meter, quote }: ModelRequest): Usage {
-  meter.whole(body);
-  const { usage } = meter;
-  const runsOn = usage.estimated && (body.status === 'queued' || body.status === 'in_progress');
-  return runsOn ? { ...usage, tokens: { ...usage.tokens, output: quote.outputTokens } } : usage;
-}
-
-async function relayWhole(relay: Relay, request: ModelRequest, reply: EgressResponse): Promise<void> {
+async function relayWhole(relay: Relay, { meter }: ModelRequest, reply: EgressResponse): Promise<void> {
   const bytes = await readWhole(reply.body);
   const body = jsonOrNothing(bytes.toString());
   if (!isRecord(body)) throw badReply('is not a JSON object');
-  await settleAndBeginReply(relay, reply, { status: reply.status, usage: usageOfWhole(body, request) });
+  meter.whole(body);
+  await settleAndBeginReply(relay, reply, { status: reply.status, usage: meter.usage });
   endWith(relay, relay.call.contentRedactor.bytes(bytes));
 }
 

@@ -17,9 +17,9 @@ const API_OF_ROUTE = new Map<string | undefined, MeteredApi>([
   ['embeddings', 'embeddings'],
 ]);
 
-/** Model providers bill for these, and we cannot read from a reply how much. */
-const BILLED_ROUTE =
-  /^(?:\/v\d\w*)?\/(?:(?:audio|images|videos|realtime)(?:\/.*)?|completions|complete|(?:messages\/)?batches|fine_tuning\/jobs|responses\/compact|(?:threads|evals)\/(?:.*\/)?runs|threads\/.*\/submit_tool_outputs)$/;
+/** POSTs that run no model. Any other may be billed: providers add routes, and keep old names for theirs. */
+const FREE_ROUTE =
+  /^(?:\/v\d\w*)?\/(?:(?:files|uploads|conversations|vector_stores|assistants)(?:\/.*)?|moderations|messages\/count_tokens|responses\/input_tokens|threads(?:\/thread_\w+(?:\/messages)?)?|(?:responses|(?:messages\/)?batches|fine_tuning\/jobs)\/[\w-]+\/cancel)$/;
 
 /** Where several are given, the largest is held. */
 const CAP_FIELDS = {
@@ -54,7 +54,7 @@ export function kindOfRoute(
     .replace(/;[^/]*|\s/g, '')
     .replace(/[/\\]+/g, '/')
     .replace(/\/$/, '');
-  return API_OF_ROUTE.get(METERED_ROUTE.exec(route)?.[1]) ?? (BILLED_ROUTE.test(route) ? 'billed' : 'plain');
+  return API_OF_ROUTE.get(METERED_ROUTE.exec(route)?.[1]) ?? (FREE_ROUTE.test(route) ? 'plain' : 'billed');
 }
 
 /** A call that cannot be priced may go only where no limit on spending would be passed unseen. */

@@ -15,6 +15,7 @@ export const CHARACTERS_PER_TOKEN = 4;
 
 const MAX_TOKENS = 1_000_000_000;
 const MAX_DEPTH = 8;
+const ENDED = new Set<unknown>(['completed', 'incomplete', 'failed', 'cancelled']);
 const GENERATED_FIELDS = new Set([
   'content',
   'text',
@@ -70,26 +71,39 @@ function generatedCharacters(value: unknown, field = '', depth = 0): number {
 export class UsageMeter {
   private reported: Record<string, unknown> = {};
   private final = false;
+  /** A choice has ended. Until then some chat servers put a running count, or zeros, in every chunk. */
+  private finished = false;
   private characters = 0;
   private deltas = 0;
 
-  /** `likelyInputTokens` stands in until the provider says better. */
+  /**
+   * `likelyInputTokens` stands in until the provider says better. So does `unseenOutputTokens`, for a call that
+   * runs on when nobody reads its reply.
+   */
   constructor(
     private readonly api: MeteredApi,
     private readonly likelyInputTokens: number,
+    private unseenOutputTokens = 0,
   ) {}
 
   /** The parsed body of a reply that is not streamed. */
   whole(body: unknown): void {
-    if (isRecord(body)) this.report(body.usage, true);
+    if (isRecord(body) && isRecord(body.usage)) this.reported = body.usage;
+    this.final = true;
+    this.noteEnd(body);
     if (this.usage.estimated) this.countOutput(body);
   }
 
   /** The parsed `data` of one event of a stream. */
   event(event: unknown): void {
     if (!isRecord(event)) return;
+    if (Array.isArray(event.choices)) {
+      this.finished ||= event.choices.some((choice) => isRecord(choice) && choice.finish_reason);
+    }
+    const partial = Array.isArray(event.choices) && event.choices.length > 0 && !this.finished;
     if (isRecord(event.message)) this.report(event.message.usage, false);
-    else this.report(isRecord(event.response) ? event.response.usage : event.usage, true);
+    else this.report(isRecord(event.response) ? event.response.usage : event.usage, !partial);
+    this.noteEnd(event.response);
     this.countOutput(event.choices ?? { delta: event.delta });
   }
 
@@ -98,11 +112,13 @@ export class UsageMeter {
     if (known && this.final) return { tokens: known, estimated: false };
     const output = Math.max(
       known?.output ?? 0,
+      this.unseenOutputTokens,
       this.deltas,
       Math.ceil(this.characters / CHARACTERS_PER_TOKEN),
     );
+    const input = known?.input || this.likelyInputTokens;
     return {
-      tokens: { input: this.likelyInputTokens, cachedInput: 0, cacheWrite: 0, ...known, output },
+      tokens: { cachedInput: 0, cacheWrite: 0, ...known, input, output },
       estimated: true,
     };
   }
@@ -113,6 +129,10 @@ export class UsageMeter {
     const given = Object.entries(usage).filter(([, value]) => value !== null);
     this.reported = { ...this.reported, ...Object.fromEntries(given) };
     this.final ||= final;
+  }
+
+  private noteEnd(response: unknown): void {
+    if (isRecord(response) && ENDED.has(response.status)) this.unseenOutputTokens = 0;
   }
 
   private countOutput(value: unknown): void {

@@ -79,12 +79,17 @@ export function authorized(
   };
 }
 
+const LIKE_A_KEY = /^[^@]{16,}$/;
+
 /** The texts by which a provider could give a credential away. */
 export function secretsOf(credentials: Credentials | undefined): string[] {
   if (!credentials) return [];
   if ('api_key' in credentials) return [credentials.api_key];
-  // Some services take their key as the user name, with no password.
-  if ('username' in credentials)
-    return [basicToken(credentials), credentials.password || credentials.username];
+  if ('username' in credentials) {
+    const { username, password } = credentials;
+    // Some services take their key as the user name, with no password or one such as "X" or "api_token".
+    const nameIsKey = !password || (LIKE_A_KEY.test(username) && !LIKE_A_KEY.test(password));
+    return [basicToken(credentials), password, nameIsKey ? username : ''];
+  }
   return [credentials.secret_access_key, credentials.access_key_id, credentials.session_token ?? ''];
 }
