@@ -119,8 +119,10 @@ class StandIn {
   #append(call, reply) {
     const messages = [];
     call.on('data', (message) => messages.push(message));
-    call.on('end', () => {
-      if (call.cancelled || messages.length === 0) return;
+    call.on('end', async () => {
+      // A client that dies part-way also ends the call, a moment before it shows as cancelled.
+      await new Promise(setImmediate);
+      if (call.cancelled || messages.length < 2) return;
       const { stream, expected, events } = wire.parseAppend(messages);
       const fault = this.#notLeader(call) ?? faultIn(events);
       if (fault) return reply(fault);
