@@ -22,6 +22,8 @@ export class Unreadable extends Error {}
 export class Altered extends Error {}
 
 const ED25519 = Buffer.of(1);
+/** Node's base64 decoder skips what it does not know, so the form is checked first. */
+const SIGNATURE_LINE = /^— \S+ (?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/;
 
 function keyId(name: string, publicKey: Buffer): Buffer {
   return hash('sha256', Buffer.concat([Buffer.from(`${name}\n`), ED25519, publicKey]), 'buffer').subarray(
@@ -56,12 +58,13 @@ export function signCheckpoint(
 
 /** Reads a note, whatever line ends it was saved with, and checks that `key` signed it. `what` names it in errors. */
 export function openCheckpoint(note: string, key: VerifierKey, what: string): Checkpoint {
-  const [body = '', signatures = ''] = note.replace(/\r\n?/g, '\n').trim().split('\n\n');
+  const [body = '', signatures = '', ...rest] = note.replace(/\r\n?/g, '\n').trim().split('\n\n');
   const [, origin, size, root] = /^(.+)\n(0|[1-9]\d{0,14})\n([A-Za-z0-9+/]{43}=)(?:\n|$)/.exec(body) ?? [];
-  if (!origin || !size || !root || !signatures.startsWith('— ')) {
+  const lines = signatures.split('\n');
+  if (!origin || !size || !root || rest.length > 0 || !lines.every((line) => SIGNATURE_LINE.test(line))) {
     throw new Unreadable(`${what} is not a signed checkpoint`);
   }
-  const signed = signatures.split('\n').some((line) => {
+  const signed = lines.some((line) => {
     const [, name, encoded = ''] = line.split(' ');
     const bytes = Buffer.from(encoded, 'base64');
     if (name !== key.name || !bytes.subarray(0, 4).equals(key.id)) return false;

@@ -28,6 +28,15 @@ function keyWatcher(place: () => string): (token: { token: TokenType; value: unk
   };
 }
 
+/**
+ * The parser decodes a string in pieces, and drops U+FEFF from the start of each as if it were a byte-order mark.
+ * An honest value would then fail, and an edited one pass. It has no option for this, so it gets another decoder.
+ */
+function keepEveryCharacter(parser: JSONParser): void {
+  const strings = Reflect.get(Reflect.get(parser, 'tokenizer'), 'bufferedString');
+  Reflect.set(strings, 'decoder', new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }));
+}
+
 /** Streams an export or a receipt. An export's entries go to `onEntry` one at a time; the other fields are the result. */
 export async function readExport(
   bytes: AsyncIterable<Uint8Array>,
@@ -37,6 +46,7 @@ export async function readExport(
     paths: ['$.entries.*', '$.checkpoint', '$.format', '$.entry', '$.proof'],
     keepStack: false,
   });
+  keepEveryCharacter(parser);
   const fields: Record<string, unknown> = {};
   let entries = 0;
   let charsInEntry = 0;

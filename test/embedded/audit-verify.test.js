@@ -35,7 +35,7 @@ describe('verifying an audit export', () => {
 
   before(async () => {
     const account = await signUp(server);
-    const agent_id = await newAgent(account, { name: 'Zoë 😀' });
+    const agent_id = await newAgent(account, { name: '\uFEFFZoë \uFEFF😀' });
     earlyExport = (await account.api.get(WHOLE_CHAIN)).text;
     early = await ok(account.api.get('/v1/audit/checkpoint'));
     for (let count = 0; count < 10; count += 1)
@@ -71,6 +71,7 @@ describe('verifying an audit export', () => {
     const { entries, checkpoint } = JSON.parse(original);
     const forms = {
       ...savedForms(original),
+      escaped: Buffer.from(original.replaceAll('\uFEFF', '\\ufeff')),
       reindented: Buffer.from(JSON.stringify({ checkpoint, entries }, null, '\t')),
     };
     for (const [form, bytes] of Object.entries(forms)) {
@@ -90,6 +91,11 @@ describe('verifying an audit export', () => {
       `entry ${size - 2} does not match`,
     );
     await fails(verify(original.replace('Order 9', 'Order 0')), Altered, `entry ${size} does not match`);
+    await fails(
+      verify(original.replace('Order 9', 'Order\uFEFF 9')),
+      Altered,
+      `entry ${size} does not match`,
+    );
     await fails(
       verify(edited((entries) => Object.assign(entries[3], { note: 'approved' }))),
       Altered,
@@ -151,6 +157,8 @@ describe('verifying an audit export', () => {
     ]) {
       await fails(verify(text), Unreadable, '');
     }
+    for (const note of [late.replace(/=\n$/, '!=\n'), `${late}junk\n`, `${late}\njunk\n`])
+      await fails(verify(original, note), Unreadable, 'not a signed checkpoint');
     await fails(verify(original.replace('export/1', 'export/2')), Unreadable, 'a newer Keyledger');
   });
 
@@ -164,11 +172,13 @@ describe('verifying an audit export', () => {
       run('missing.json'),
       run(saved(original), '--key', 'nonsense'),
       runCli(['audit', 'verify', saved(original)]),
+      run('-', '--checkpoint', saved(Buffer.from([0x61, 0x97]))),
     ]);
     assert.deepEqual(
       results.map(({ code }) => code),
-      [0, 0, 1, 2, 2, 2],
+      [0, 0, 1, 2, 2, 2, 2],
     );
+    assert.match(results[6].stderr, /^Unreadable: cannot read \S+ as UTF-8/);
     assert.match(results[0].stdout, new RegExp(`^Valid: ${size} entries.*\nThe export extends`));
     assert.equal(results[2].stderr, `Altered: entry ${size} does not match its hash\n`);
   });

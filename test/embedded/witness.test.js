@@ -11,6 +11,13 @@ import { tempDir } from '../support/temp.js';
 describe('keyledger audit watch', () => {
   const server = useServer();
 
+  it('refuses a URL that could never answer, instead of waiting for it', async () => {
+    const url = server.url.replace('http://', '');
+    const { code, stderr } = await runCli(['audit', 'watch', '--url', url, '--key', 'k', '--state', 's']);
+    assert.equal(code, 2);
+    assert.match(stderr, /--url.*must be an http/);
+  });
+
   it('exits 1 when the server goes back to a backup, and again when it grows another history from there', async () => {
     const account = await signUp(server);
     const [data, backup, state] = [server.env.KEYLEDGER_DATA_DIR, tempDir(), join(tempDir(), 'state')];

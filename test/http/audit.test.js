@@ -106,6 +106,7 @@ describe('the audit log', () => {
       '{"$gt":""}',
       "'); DROP TABLE events; --",
       '<b>',
+      '\uFEFFpasted',
     ]) {
       const agent_id = await newAgent(account, { name });
       await newToken(account, { agent_id, intent: name, target_service: name });

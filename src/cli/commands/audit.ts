@@ -2,14 +2,20 @@ import { createReadStream, existsSync, readFileSync } from 'node:fs';
 import { Command, InvalidArgumentError } from 'commander';
 import { messageOf } from '../../base/errors.js';
 import { decodeText } from '../../base/text.js';
-import { Altered, parseVerifierKey, type VerifierKey } from '../../proofs/checkpoint.js';
+import { Altered, parseVerifierKey, Unreadable, type VerifierKey } from '../../proofs/checkpoint.js';
 import { verifyExport } from '../../proofs/verify-export.js';
 import { loadSettings } from '../../settings/load.js';
 import { auditorSettings } from '../../settings/sections/auditor.js';
 import { untilSignalled } from '../signals.js';
 import { keepWitnessing, witnessOnce } from '../witness.js';
 
-const readText = (path: string): string => decodeText(readFileSync(path));
+function readText(path: string): string {
+  try {
+    return decodeText(readFileSync(path));
+  } catch (error) {
+    throw new Unreadable(`cannot read ${path} as UTF-8 or UTF-16 text: ${messageOf(error)}`);
+  }
+}
 
 const keyFrom = (given: string): VerifierKey => parseVerifierKey(existsSync(given) ? readText(given) : given);
 
@@ -49,7 +55,7 @@ async function watch(options: {
     const { apiKey } = auditorSettings.of(await loadSettings(process.env));
     if (!apiKey) throw new Error('set KEYLEDGER_API_KEY to a key with the scope audit:read');
     const witness = {
-      url: options.url.replace(/\/+$/, ''),
+      url: options.url,
       apiKey,
       key: keyFrom(options.key),
       statePath: options.state,
@@ -66,6 +72,12 @@ function seconds(text: string): number {
   throw new InvalidArgumentError('It must be a number of seconds from 0.1 to 86400.');
 }
 
+/** A witness waits out a server that is down, so it would wait for ever on a URL that cannot work. */
+function serverUrl(text: string): string {
+  if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text.replace(/\/+$/, '');
+  throw new InvalidArgumentError('It must be an http:// or https:// URL.');
+}
+
 export const audit = new Command('audit').description("an auditor's tools");
 
 audit
@@ -79,7 +91,7 @@ audit
 audit
   .command('watch')
   .description('check that each new checkpoint extends the last one seen; exits 1 on a fork or a rollback')
-  .requiredOption('--url <url>', 'the server; the API key comes from KEYLEDGER_API_KEY')
+  .requiredOption('--url <url>', 'the server; the API key comes from KEYLEDGER_API_KEY', serverUrl)
   .requiredOption('--key <verifier-key>', 'the text of /.well-known/audit-key, or a file that holds it')
   .requiredOption('--state <file>', 'where to remember the last checkpoint')
   .option('--interval <seconds>', 'the time between checks', seconds, 60)
