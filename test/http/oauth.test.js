@@ -85,6 +85,7 @@ describe('OAuth for agents', () => {
       status: 400,
     });
     await assert.rejects(exchange(child.access_token, { audience: 'bank' }), { error: 'invalid_target' });
+    await assert.rejects(grant({ audience: 'x'.repeat(257) }), { error: 'invalid_target' });
     await assert.rejects(exchange(child.access_token, { ttl: '301' }), { error: 'invalid_request' });
     const keyless = await ok(
       form('/oauth/token', {
@@ -96,6 +97,37 @@ describe('OAuth for agents', () => {
     await client.tokenRevocation(agent.config, access_token);
     assert.equal((await verify(server, keyless.access_token)).reason, 'Token has been revoked');
     await assert.rejects(exchange(child.access_token), { error: 'invalid_request' });
+  });
+
+  it('names the agent that exchanged a token as its actor, and lets it revoke that token alone', async () => {
+    const [{ access_token: parent }, helper] = [await grant(), await newClient(account)];
+    const { access_token: child } = await exchange(parent, {}, {}, helper);
+    const { sub, client_id, act } = await client.tokenIntrospection(agent.config, child);
+    assert.deepEqual([sub, client_id, act], [agent.agent_id, helper.agent_id, { sub: helper.agent_id }]);
+    assert.equal((await client.tokenIntrospection(agent.config, parent)).act, undefined);
+    await assert.rejects(client.tokenRevocation(helper.config, parent), { error: 'unauthorized_client' });
+    await client.tokenRevocation(helper.config, child);
+    assert.deepEqual(
+      [(await verify(server, parent)).valid, (await verify(server, child)).valid],
+      [true, false],
+    );
+  });
+
+  it('serves a gateway that has an API key as its client secret', async () => {
+    const gateway = (method, secret) => {
+      const config = new client.Configuration(agent.config.serverMetadata(), 'gateway', {}, method(secret));
+      client.allowInsecureRequests(config);
+      return config;
+    };
+    for (const method of [client.ClientSecretBasic, client.ClientSecretPost]) {
+      const [{ access_token: token }, config] = [await grant(), gateway(method, account.key)];
+      await assert.rejects(client.tokenIntrospection(gateway(method, `${account.key}x`), token), {
+        status: 401,
+      });
+      assert.equal((await client.tokenIntrospection(config, token)).active, true);
+      await client.tokenRevocation(config, token);
+      assert.deepEqual(await client.tokenIntrospection(config, token), { active: false });
+    }
   });
 
   it('applies policies and approvals', async () => {
@@ -159,6 +191,7 @@ describe('OAuth for agents', () => {
       { jti: undefined },
       { iss: 'x' },
       { sub: 'x' },
+      { sub: { toString: 1 } },
     ]) {
       assert.equal((await refused(send(await assertion(claims)), 401)).body.error, 'invalid_client');
     }

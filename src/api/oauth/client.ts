@@ -1,3 +1,4 @@
+import { unescape as percentDecode } from 'node:querystring';
 import { z } from 'zod';
 import type { Scope } from '../../commands/access/scopes.js';
 import type { Agent } from '../../commands/agent/state.js';
@@ -16,6 +17,23 @@ export const clientFields = z.object({
 });
 
 type ClientFields = z.infer<typeof clientFields>;
+
+export const gatewayFields = clientFields.extend({
+  client_secret: z.string().optional().describe('An API key. Any `client_id` will do with it'),
+});
+
+/** The password of `client_secret_basic`, which RFC 6749 section 2.3.1 has the client percent-encode. */
+function basicSecret(http: Http): string | undefined {
+  const [, encoded] = /^Basic +(\S+) *$/i.exec(http.get('authorization')) ?? [];
+  return (
+    encoded &&
+    percentDecode(
+      Buffer.from(encoded, 'base64')
+        .toString()
+        .replace(/^[^:]*:/, ''),
+    )
+  );
+}
 
 /** Undefined if the request has no assertion. */
 export async function assertedAgent(
@@ -41,11 +59,15 @@ export async function assertedAgent(
 export async function clientOf(
   ctx: Context,
   http: Http,
-  fields: ClientFields,
+  fields: z.infer<typeof gatewayFields>,
   scope: Scope,
 ): Promise<{ actor: Actor; workspaceId: string; agent?: Agent }> {
   const agent = await assertedAgent(ctx, http, fields);
   if (agent) return { actor: { type: 'agent', id: agent.id }, workspaceId: agent.workspace, agent };
-  if (!http.get('authorization')) throw invalidClient('Send a client_assertion, or an API key as the bearer');
+  // A secret is the same key in another place, so it takes the bearer's one way in.
+  const secret = fields.client_secret ?? basicSecret(http);
+  if (secret) http.req.headers.authorization = `Bearer ${secret}`;
+  if (!http.get('authorization'))
+    throw invalidClient('Send a client_assertion, or an API key as the client secret');
   return member(scope).authenticate(ctx, http);
 }

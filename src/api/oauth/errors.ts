@@ -25,6 +25,8 @@ const OAUTH_CODES = new Map([
 const BY_FIELD = new Map([
   ['scope', 'invalid_scope'],
   ['target_service', 'invalid_target'],
+  ['audience', 'invalid_target'],
+  ['resource', 'invalid_target'],
 ]);
 
 const BY_STATUS = new Map([

@@ -10,7 +10,7 @@ import { rateLimit as verifyLimit } from '../control/token-verification.js';
 import { anyone } from '../core/access.js';
 import { proofOf } from '../core/agent-token.js';
 import { type Route, route } from '../core/route.js';
-import { assertedAgent, clientFields, clientOf } from './client.js';
+import { assertedAgent, clientOf, gatewayFields } from './client.js';
 import { asTokenError, oauth, oauthError } from './errors.js';
 import {
   ACCESS_TOKEN_TYPE,
@@ -34,7 +34,7 @@ const shared = {
 } as const;
 
 const aboutToken = {
-  body: clientFields.extend({ token: z.string() }),
+  body: gatewayFields.extend({ token: z.string() }),
   example: { body: { token: 'ag_tok_…' } },
 };
 const tokenType = z.enum(['Bearer', 'DPoP']);
@@ -48,6 +48,7 @@ const introspection = z.union([
     iss: z.string(),
     sub: z.string(),
     client_id: z.string(),
+    act: z.object({ sub: z.string() }).optional().describe('Another agent that got it by token exchange'),
     jti: z.string(),
     scope: z.string(),
     aud: z.string().optional(),
@@ -66,7 +67,8 @@ function introspect(token: Token, issuer: string): z.infer<typeof introspection>
     token_type: typeOf(token),
     iss: issuer,
     sub: token.agentId,
-    client_id: token.agentId,
+    client_id: token.actingAgentId ?? token.agentId,
+    act: token.actingAgentId ? { sub: token.actingAgentId } : undefined,
     jti: token.id,
     scope: token.scope.join(' '),
     aud: token.targetService,
@@ -87,7 +89,9 @@ function metadata(issuer: string): Record<string, string | string[]> {
     [`${name}_endpoint`, `${issuer}/oauth/${path}`],
     [
       `${name}_endpoint_auth_methods_supported`,
-      name === 'token' ? ['private_key_jwt', 'none'] : ['private_key_jwt', 'Bearer'],
+      name === 'token'
+        ? ['private_key_jwt', 'none']
+        : ['private_key_jwt', 'client_secret_basic', 'client_secret_post'],
     ],
     [`${name}_endpoint_auth_signing_alg_values_supported`, ASSERTION_ALGORITHMS],
   ]);
@@ -161,7 +165,7 @@ export const oauthRoutes: Route[] = [
     rateLimit: verifyLimit,
     summary: "Describe a token of the caller's workspace (RFC 7662)",
     description:
-      'A gateway may send an API key with `tokens:read` as the bearer instead. If the reply has `cnf`, the caller must check the DPoP proof itself.',
+      'A gateway may send an API key with `tokens:read` instead, as the client secret or the bearer. If the reply has `cnf`, the caller must check the DPoP proof itself.',
     reply: introspection,
     async handle({ ctx, http, body }) {
       const client = await clientOf(ctx, http, body, 'tokens:read');
@@ -178,13 +182,13 @@ export const oauthRoutes: Route[] = [
     id: 'revokeOAuthToken',
     summary: "Revoke one of the agent's tokens, and its descendants (RFC 7009)",
     description:
-      'An API key with `tokens:revoke` as the bearer can revoke any of the workspace. An unknown token answers 200 too.',
+      'An API key with `tokens:revoke`, as the client secret or the bearer, can revoke any of the workspace. An unknown token answers 200 too.',
     reply: z.object({}),
     async handle({ ctx, http, body }) {
       const { actor, workspaceId, agent } = await clientOf(ctx, http, body, 'tokens:revoke');
       const token = await findToken(ctx, body.token);
       if (token?.workspace !== workspaceId) return {};
-      if (agent && agent.id !== token.agentId)
+      if (agent && agent.id !== token.agentId && agent.id !== token.actingAgentId)
         throw oauthError('unauthorized_client', 'The token was issued to another agent');
       await ctx.as(actor).execute(Tokens, token.id, (state) => revokeToken(state, workspaceId));
       return {};

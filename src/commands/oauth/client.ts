@@ -22,7 +22,8 @@ async function checkedAssertion(
   assertion: string,
   audience: string[],
 ): Promise<{ agent: Agent; jti: string }> {
-  const agent = await ctx.load(Agents, String(decodeJwt(assertion).sub));
+  const { sub } = decodeJwt(assertion);
+  const agent = typeof sub === 'string' ? await ctx.load(Agents, sub) : undefined;
   // An unknown agent gets the answer of a wrong key.
   if (!agent) throw new errors.JWSSignatureVerificationFailed();
   const { payload } = await jwtVerify(

@@ -10,6 +10,8 @@ export interface Token {
   readonly id: string;
   readonly workspace: string;
   readonly agentId: string;
+  /** Another agent, if that one got it by token exchange. */
+  readonly actingAgentId: string | undefined;
   readonly scope: readonly string[];
   readonly targetService: string | undefined;
   readonly issuedAt: number;
@@ -31,11 +33,12 @@ export const Tokens: Aggregate<Token | undefined> = {
   initial: undefined,
   evolve(token, event) {
     if (TokenIssued.is(event)) {
-      const { data } = event;
+      const { data, actor } = event;
       return {
         id: data.token_id,
         workspace: event.workspace,
         agentId: data.agent_id,
+        actingAgentId: (actor.type === 'agent' && actor.id !== data.agent_id && actor.id) || undefined,
         scope: data.scope,
         targetService: data.target_service,
         issuedAt: event.at,
