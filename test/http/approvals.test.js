@@ -68,6 +68,12 @@ describe('a token request that needs approval', () => {
     await refused(decide('approve'), 403, 'own_request');
   });
 
+  it('shows the approver the key that the token would be bound to', async () => {
+    const dpop_jkt = 'k'.repeat(43);
+    const { approval_id } = await ok(account.api.post('/v1/tokens', { ...asked, dpop_jkt }), 202);
+    assert.equal((await ok(account.person.get(`/v1/approvals/${approval_id}`))).dpop_jkt, dpop_jkt);
+  });
+
   it('stays denied', async () => {
     await ok(decide('deny'));
     await refused(decide('approve'), 409, 'approval_decided');

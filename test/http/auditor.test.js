@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { EventSourceParserStream } from 'eventsource-parser/stream';
+import { KeyUses } from '#src/commands/api-key/uses.js';
 import { addCredit } from '#src/commands/ledger/credits.js';
 import { Altered, openCheckpoint, parseVerifierKey, Unreadable } from '#src/proofs/checkpoint.js';
 import { provesConsistency } from '#src/proofs/merkle-proofs.js';
@@ -15,7 +16,7 @@ import { useServer } from '../support/server.js';
 import { tempDir } from '../support/temp.js';
 
 describe('a reviewer', () => {
-  const server = useServer();
+  const server = useServer({ config: { plans: { free: { monthlyCredit: '1.00' } } } });
   let owner;
   let reviewer;
   let key;
@@ -174,6 +175,13 @@ describe('a reviewer', () => {
     assert.deepEqual([page.data.length, page.has_more], [1, true]);
   });
 
+  it('sees the balance that was shown then, though nobody had asked for it yet', async () => {
+    const at = new Date(server.clock.now()).toISOString().replace('Z', '+00:00');
+    server.clock.advance(1000);
+    assert.equal((await get(`/v1/history/balance?at=${at}`)).total, '1.00');
+    assert.equal((await ok(owner.person.get('/api/credits/balance'))).total, '1.00');
+  });
+
   it('backtests a draft policy, which writes nothing', async () => {
     const agent_id = await newAgent(owner);
     const policy_id = await newPolicy(owner, [{ action: 'deny', scope_pattern: 'secrets.*' }]);
@@ -229,6 +237,8 @@ describe('a reviewer', () => {
       [live.id, live.event, JSON.parse(live.data).data.name],
       [String(last + 1), 'agent.registered', 'Live'],
     );
+    const uses = new Map(KeyUses.of(server.context().core).requestsIn(owner.workspaceId)).get(reviewer.keyId);
+    assert.equal(uses.filter(({ path }) => path === '/v1/events').length, 1);
     await ok(owner.api.delete(`/v1/account/keys/${reviewer.keyId}`));
     await newAgent(owner);
     assert.deepEqual([(await next()).event, await next()], ['error', undefined]);

@@ -127,6 +127,17 @@ describe('tokens', () => {
     await refused(bulk(Array(51).fill('x')), 422);
   });
 
+  it('fit in a header at their largest, and take null for a field that is left out', async () => {
+    const scope = Array.from({ length: 100 }, (_, n) => `${n}`.padEnd(80, 'x'));
+    const { token, expires_at } = await newToken(account, {
+      scope,
+      target_service: '語'.repeat(256),
+      ttl: null,
+    });
+    assert.equal(Date.parse(expires_at), server.clock.now() + 300_000);
+    assert.deepEqual((await ok(server.as(token).post('/v1/tokens/delegate', { scope }))).scope, scope);
+  });
+
   it('answer 422 to a bad request, naming the field', async () => {
     const agent_id = await newAgent(account);
     for (const [fields, field] of [
@@ -135,6 +146,7 @@ describe('tokens', () => {
       [{ scope: ['ok', 'orders.*'] }, 'scope[1]'],
       [{ scope: ['two words'] }, 'scope[0]'],
       [{ scope: Array.from({ length: 101 }, (_, n) => `s${n}`) }, 'scope'],
+      [{ scope: Array.from({ length: 41 }, (_, n) => `${n}`.padEnd(200, 'x')) }, 'scope'],
       [{ ttl: 0 }, 'ttl'],
       [{ ttl: 86_401 }, 'ttl'],
       [{ ttl: 1.5 }, 'ttl'],

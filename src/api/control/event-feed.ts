@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { Refusal } from '../../base/errors.js';
 import { pause } from '../../base/waiting.js';
+import { authenticate, requireScope } from '../../commands/access/caller.js';
 import type { Context } from '../../commands/core/context.js';
 import { AuditLog } from '../../projections/audit-query.js';
 import type { Reads } from '../../projections/core/reads.js';
-import { member } from '../core/access.js';
+import { bearerOf, member } from '../core/access.js';
 import { eventStream, serverSentEvent, whileConnected } from '../core/event-stream.js';
 import { MAX_PAGE, offsetPaging, queryFlag, queryInt, shortText } from '../core/fields.js';
 import { checkInput, invalidField } from '../core/input.js';
@@ -14,7 +15,7 @@ import { type AuditEntry, auditEntry, MAX_SEQUENCE, presentEntry } from './audit
 const POLL_MS = 250;
 const MAX_STREAMS_PER_WORKSPACE = 50;
 
-const access = member('audit:read');
+const SCOPE = 'audit:read';
 const cursor = queryInt(0, MAX_SEQUENCE);
 const resumption = z.object({ 'Last-Event-ID': cursor });
 
@@ -59,7 +60,8 @@ async function* tail(reader: Reader, http: Http, after: number, signal: AbortSig
   try {
     for (let position = after; !signal.aborted; ) {
       const page = await pageAfter(reader, position, MAX_PAGE);
-      await access.authenticate(reader.ctx.renewed(), http);
+      // Not through `member`, which would note each look as one more request by the key.
+      requireScope(await authenticate(reader.ctx.renewed(), bearerOf(http)), SCOPE);
       yield page.data.map((entry) => serverSentEvent(entry.event_type, entry, entry.sequence)).join('');
       position = page.next_after;
       await pause(page.has_more ? 0 : POLL_MS, signal);
@@ -90,7 +92,7 @@ export function eventFeedRoutes(stopping: AbortSignal): Route[] {
       summary: "The workspace's public events, oldest first, in pages or as a stream",
       description:
         'With `Accept: text/event-stream` or `stream=true` it stays open, resumes from `Last-Event-ID`, and ends when the credential does.',
-      access,
+      access: member(SCOPE),
       query: z.object({
         after: cursor.default(0).describe('An audit sequence number'),
         event_type: shortText.optional(),

@@ -3,10 +3,15 @@ import { iso } from '../../base/clock.js';
 import { formatAmount } from '../../base/money.js';
 import { Agents } from '../../commands/agent/state.js';
 import { ApiKeys } from '../../commands/api-key/state.js';
-import type { Context } from '../../commands/core/context.js';
+import { Context } from '../../commands/core/context.js';
+import { inPresentPeriod } from '../../commands/ledger/funding.js';
+import type { Ledger } from '../../commands/ledger/ledger.js';
 import { balanceAt } from '../../commands/ledger/position.js';
 import { Ledgers } from '../../commands/ledger/state.js';
+import { termsOf } from '../../commands/ledger/terms.js';
 import { PolicySets } from '../../commands/policy/state.js';
+import { planUnder } from '../../commands/subscription/standing.js';
+import { Subscriptions } from '../../commands/subscription/state.js';
 import { Workspaces } from '../../commands/workspace/state.js';
 import { AgentRegistered, agentStatusSchema } from '../../events/agent.js';
 import { ApiKeyCreated } from '../../events/api-key.js';
@@ -114,6 +119,19 @@ const pastBalance = z.object({
   held: amount,
 });
 
+/** A period is recorded only at its first use. One that was not yet is begun here, by the plan of that time. */
+async function ledgerThen({ ctx, workspace, past }: Lookup): Promise<Ledger> {
+  const then = new Context({ ...ctx.core, clock: { now: () => past.time } }, ctx.origin);
+  const plan = planUnder(then, (await past.load(Subscriptions, workspace)).current);
+  const terms = { ...(await termsOf(ctx, workspace)), allowance: plan.monthlyCredit };
+  let ledger = await past.load(Ledgers, workspace);
+  inPresentPeriod(ledger, terms, past.time, (begun) => {
+    ledger = begun;
+    return [];
+  });
+  return ledger;
+}
+
 export const historyRoutes: Route[] = [
   historyRoute('agents', listOf(pastAgent), ({ ctx, past, list }) =>
     list(
@@ -169,8 +187,8 @@ export const historyRoutes: Route[] = [
       created_at: iso(key.createdAt),
     }));
   }),
-  historyRoute('balance', pastBalance, async ({ workspace, past }) => {
-    const { monthly, topup, total, held } = balanceAt(await past.load(Ledgers, workspace), past.time);
+  historyRoute('balance', pastBalance, async (lookup) => {
+    const { monthly, topup, total, held } = balanceAt(await ledgerThen(lookup), lookup.past.time);
     return {
       object: 'balance' as const,
       monthly: formatAmount(monthly),

@@ -7,9 +7,14 @@ import type { Position } from '../../ports/log.js';
 import type { AuditLog } from '../../projections/audit-query.js';
 import { invalidField } from '../core/input.js';
 
+const isoTime = z.iso.datetime({ offset: true });
+
 export const pastPoint = z
-  .union(
-    [z.string().regex(/^[1-9]\d{0,11}$/), z.iso.datetime({ offset: true })],
+  .string()
+  // An offset's "+" that was not escaped in the query arrives as a space.
+  .overwrite((text) => text.replace(/ (?=\d\d:\d\d$)/, '+'))
+  .refine(
+    (text) => /^[1-9]\d{0,11}$/.test(text) || isoTime.safeParse(text).success,
     'must be an audit sequence number, or an ISO 8601 time with its zone',
   )
   .describe('An ISO 8601 time, or an audit sequence number');

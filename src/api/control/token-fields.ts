@@ -4,6 +4,8 @@ import { amountOf, formatAmount } from '../../base/money.js';
 import { longText, nameText, orAbsent, shortText } from '../core/fields.js';
 
 const MAX_SCOPES = 100;
+/** A token holds its scopes, and must fit in a request's 16 KiB of headers beside a DPoP proof. */
+const MAX_SCOPE_CHARS = 8000;
 const AMOUNT_PROBLEM = 'must be a decimal string such as "1.50", with at most 9 decimals';
 
 // A scope's characters are OAuth's (RFC 6749, section 3.3). With no spaces or look-alike letters, a scope that a
@@ -17,6 +19,10 @@ export const scopeList = z
   .array(scopePattern.regex(/^[^*]*$/, 'must not hold "*"; ask for each scope by name'))
   .min(1)
   .max(MAX_SCOPES)
+  .refine(
+    (scopes) => scopes.join('').length <= MAX_SCOPE_CHARS,
+    `must be at most ${MAX_SCOPE_CHARS} characters in all`,
+  )
   .transform((scopes) => [...new Set(scopes)]);
 
 export const ttlSeconds = z.int().min(1).max(86_400).describe('Seconds');

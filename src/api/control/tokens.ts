@@ -52,7 +52,7 @@ export const tokenRoutes: Route[] = [
     body: z.strictObject({
       agent_id: shortText,
       scope: scopeList,
-      ttl: ttlSeconds.default(DEFAULT_TTL_SECONDS),
+      ttl: orAbsent(ttlSeconds).describe(`Seconds; default ${DEFAULT_TTL_SECONDS}`),
       ...tokenOptions,
     }),
     invalidBodyStatus: 422,
@@ -64,7 +64,7 @@ export const tokenRoutes: Route[] = [
       const {
         agent_id,
         scope,
-        ttl,
+        ttl = DEFAULT_TTL_SECONDS,
         target_service,
         intent,
         spend_limit,
