@@ -2,7 +2,7 @@
 FROM node:22-bookworm AS build
 WORKDIR /app
 COPY . .
-# Installing also compiles src/. This image has the compiler that better-sqlite3 needs if it finds no prebuilt binary.
+# Installing also builds the server and the console. This image has the compiler that better-sqlite3 needs if it finds no prebuilt binary.
 RUN npm ci && npm prune --omit=dev --ignore-scripts && rm -rf node_modules/.cache
 
 FROM node:22-bookworm-slim

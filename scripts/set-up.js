@@ -10,9 +10,6 @@ const complete = Object.entries(packagesIn('package-lock.json')).every(
   ([path, { version, optional }]) => path === '' || optional || installed[path]?.version === version,
 );
 
-if (complete) {
-  await import('./build.js');
-} else {
-  // `npm ci` runs the `prepare` script, which builds.
-  process.exitCode = spawnSync('npm ci --include=dev', { stdio: 'inherit', shell: true }).status ?? 1;
-}
+// `npm ci` runs the `prepare` script, which builds.
+const command = complete ? 'npm run --silent build' : 'npm ci --include=dev';
+process.exitCode = spawnSync(command, { stdio: 'inherit', shell: true }).status ?? 1;

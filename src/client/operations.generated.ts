@@ -183,6 +183,7 @@ export interface Operations {
   proxyDelete: { input: { params: { provider: string; path: string }; body?: RequestInit['body'] }; reply: unknown };
   proxyGet: { input: { params: { provider: string; path: string } }; reply: unknown };
   proxyHead: { input: { params: { provider: string; path: string } }; reply: unknown };
+  proxyOptions: { input: { params: { provider: string; path: string }; body?: RequestInit['body'] }; reply: unknown };
   proxyPatch: { input: { params: { provider: string; path: string }; body?: RequestInit['body'] }; reply: unknown };
   proxyPost: { input: { params: { provider: string; path: string }; body?: RequestInit['body'] }; reply: unknown };
   proxyPut: { input: { params: { provider: string; path: string }; body?: RequestInit['body'] }; reply: unknown };
@@ -435,6 +436,7 @@ export const ROUTES = {
   proxyDelete: {method:"DELETE",path:"/proxy/{provider}/{path}",body:"raw",otherMedia:true},
   proxyGet: {method:"GET",path:"/proxy/{provider}/{path}",otherMedia:true},
   proxyHead: {method:"HEAD",path:"/proxy/{provider}/{path}",otherMedia:true},
+  proxyOptions: {method:"OPTIONS",path:"/proxy/{provider}/{path}",body:"raw",otherMedia:true},
   proxyPatch: {method:"PATCH",path:"/proxy/{provider}/{path}",body:"raw",otherMedia:true},
   proxyPost: {method:"POST",path:"/proxy/{provider}/{path}",body:"raw",otherMedia:true},
   proxyPut: {method:"PUT",path:"/proxy/{provider}/{path}",body:"raw",otherMedia:true},

@@ -8,7 +8,7 @@ import type { Family } from './families.js';
 
 export type { Http };
 
-export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
 
 export interface Principal {
   readonly actor: Actor;

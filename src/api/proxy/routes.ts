@@ -10,6 +10,7 @@ const METHODS: Readonly<Record<string, Method>> = {
   proxyPut: 'PUT',
   proxyPatch: 'PATCH',
   proxyDelete: 'DELETE',
+  proxyOptions: 'OPTIONS',
 };
 
 const PASSED_ON = [200, 201, 202, 204, 206, 301, 302, 303, 304, 307, 308];

@@ -1,0 +1,88 @@
+// The access token lives in this module's memory alone. A reload gets another through the HttpOnly refresh cookie.
+import { Keyledger } from '../../../src/client/client';
+import { errorOf, KeyledgerError } from '../../../src/client/errors';
+import type { Reply } from '../../../src/client/operations';
+import { Store } from '../ui/store';
+
+export type { Body, Item, Reply } from '../../../src/client/operations';
+
+type Session = Reply<'signIn'>;
+
+export const serverUrl = new URL('..', document.baseURI).href.replace(/\/$/, '');
+
+/** The address of one of the console's pages. */
+export const pageUrl = (path: string): string => new URL(path, document.baseURI).href;
+
+/** Names the person and their workspace. Null when nobody is signed in, undefined until that is known. */
+export const seat = new Store<string | null | undefined>(undefined);
+
+/** For the routes that take no access token. */
+export const guest = new Keyledger({ baseUrl: serverUrl });
+
+// Tabs share the cookie, and so the sign-in and its workspace.
+const otherTabs = new BroadcastChannel('keyledger.session');
+let accessToken: string | undefined;
+let renewal: Promise<void> | undefined;
+
+function adopt(session: Session | null): void {
+  accessToken = session?.access_token;
+  seat.set(session && `${session.user_id}/${session.workspace_id}`);
+}
+
+export function setSession(session: Session | null): void {
+  adopt(session);
+  otherTabs.postMessage('changed');
+}
+
+export function isRefusal(error: unknown, status: number): boolean {
+  return error instanceof KeyledgerError && error.status === status;
+}
+
+export function renewSession(): Promise<void> {
+  renewal ??= guest
+    .call('refreshSignIn')
+    .then(adopt, (error: unknown) => {
+      if (!isRefusal(error, 401)) throw error;
+      adopt(null);
+    })
+    .finally(() => {
+      renewal = undefined;
+    });
+  return renewal;
+}
+
+// If this fails, the next request finds out.
+otherTabs.onmessage = () => renewSession().catch(() => {});
+
+/** A request is sent again only for the same person in the same workspace. */
+async function fetchRenewing(url: string, init: RequestInit): Promise<Response> {
+  const sentFor = seat.get();
+  const response = await fetch(url, init);
+  if (response.status !== 401 || (await errorOf(response.clone())).code === 'invalid_credentials')
+    return response;
+  await renewSession();
+  if (!accessToken || seat.get() !== sentFor) return response;
+  const headers = new Headers(init.headers);
+  headers.set('authorization', `Bearer ${accessToken}`);
+  return fetch(url, { ...init, headers });
+}
+
+export const api = new Keyledger({
+  baseUrl: serverUrl,
+  credential: () => accessToken,
+  fetch: fetchRenewing,
+  maxRetries: 1,
+});
+
+export async function signIn(email: string, password: string): Promise<void> {
+  setSession(await guest.call('signIn', { body: { email, password } }));
+}
+
+export async function signOut(): Promise<void> {
+  await api.call('signOut');
+  setSession(null);
+}
+
+export async function switchTo(workspace_id: string): Promise<void> {
+  setSession(await api.call('switchWorkspace', { params: { workspace_id } }));
+}

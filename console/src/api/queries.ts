@@ -1,0 +1,58 @@
+import { MutationCache, QueryClient, type UseQueryResult, useQuery } from '@tanstack/react-query';
+import type { Arguments } from '../../../src/client/client';
+import type { Input, Item, OperationId, PagedId, Reply } from '../../../src/client/operations';
+import { api, seat } from './client';
+
+/** The most that a picker or a lookup of names reads. */
+const MAX_LISTED = 1000;
+
+export const queryClient: QueryClient = new QueryClient({
+  // The client retries what is safe to retry. The server may be on this machine, so "offline" means nothing.
+  defaultOptions: {
+    queries: { retry: false, staleTime: 5000, networkMode: 'always' },
+    // A mutation's result can hold a secret.
+    mutations: { gcTime: 0, networkMode: 'always' },
+  },
+  // Reads are fresh after a write, so refetching what is on screen is all that a change needs.
+  mutationCache: new MutationCache({ onSettled: () => void queryClient.invalidateQueries() }),
+});
+
+let cachedFor = seat.get();
+seat.subscribe(() => {
+  if (cachedFor && cachedFor !== seat.get()) queryClient.removeQueries();
+  cachedFor = seat.get();
+});
+
+interface Options<Data> {
+  /** How often to read again, perhaps depending on the last answer. */
+  readonly everyMs?: number | ((data: Data | undefined) => number | false);
+  readonly enabled?: boolean;
+}
+
+/** While the next page or filter of the same thing loads, the last one stays on screen. */
+export function useApi<Id extends OperationId>(
+  id: Id,
+  input: Input<Id>,
+  { everyMs, enabled }: Options<Reply<Id>> = {},
+): UseQueryResult<Reply<Id>> {
+  const thing = JSON.stringify('params' in input && input.params);
+  return useQuery<Reply<Id>>({
+    queryKey: [id, thing, input],
+    queryFn: ({ signal }) => api.call(id, { ...input, signal }),
+    placeholderData: (last, query) => (query?.queryKey[1] === thing ? last : undefined),
+    refetchInterval: ({ state }) => (typeof everyMs === 'function' ? everyMs(state.data) : everyMs),
+    enabled,
+  });
+}
+
+/** All the pages of a list. */
+export function useAll<Id extends PagedId>(id: Id, ...input: Arguments<Id>): UseQueryResult<Item<Id>[]> {
+  return useQuery({
+    queryKey: ['all', id, input],
+    async queryFn() {
+      const items: Item<Id>[] = [];
+      for await (const item of api.list(id, ...input)) if (items.push(item) === MAX_LISTED) break;
+      return items;
+    },
+  });
+}

@@ -1,0 +1,124 @@
+import { type ReactNode, Suspense, useEffect, useRef } from 'react';
+import { Navigate, Outlet, useLocation } from 'react-router';
+import { type Item, seat } from '../api/client';
+import { useAll, useApi } from '../api/queries';
+import { LinkButton } from '../ui/button';
+import { Card, Gate, Page } from '../ui/layout';
+import { Boundary, Empty, Failure, Loading } from '../ui/states';
+import { useStore } from '../ui/store';
+import { Sidebar } from './navigation';
+import { useViewer, Viewer, ViewerContext } from './viewer';
+
+function NoWorkspace({ suspended }: { suspended: boolean }): ReactNode {
+  const action = (
+    <LinkButton kind="primary" to="/account/workspaces">
+      Your workspaces
+    </LinkButton>
+  );
+  return (
+    <Page title={suspended ? 'Workspace suspended' : 'No workspace'}>
+      <Card>
+        <Empty
+          icon="team"
+          title={suspended ? 'The operator has suspended this workspace' : 'You are not in a workspace'}
+          action={action}
+        >
+          {suspended
+            ? 'Nothing in it is lost. Ask the operator of this instance to restore it.'
+            : 'Create one, or open the link in an invitation.'}
+        </Empty>
+      </Card>
+    </Page>
+  );
+}
+
+function Frame({ workspaces }: { workspaces: readonly Item<'listWorkspaces'>[] }): ReactNode {
+  const { workspaceId } = useViewer();
+  const { pathname } = useLocation();
+  const main = useRef<HTMLElement>(null);
+  const shownPath = useRef(pathname);
+  useEffect(() => {
+    if (shownPath.current === pathname) return;
+    // As after loading a page: the keyboard and screen readers start at its top.
+    shownPath.current = pathname;
+    main.current?.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }, [pathname]);
+  const suspended = workspaces.some(({ id, status }) => id === workspaceId && status === 'suspended');
+  const usable = workspaceId !== '' && !suspended;
+  return (
+    <div className="shell">
+      <button type="button" className="button skip" onClick={() => main.current?.focus()}>
+        Skip to content
+      </button>
+      <Sidebar workspaces={workspaces} usable={usable} />
+      <main ref={main} className="content stack" tabIndex={-1}>
+        <Boundary at={pathname}>
+          <Suspense fallback={<Loading />}>
+            {usable || /^\/(account|operator)/.test(pathname) ? (
+              <Outlet />
+            ) : (
+              <NoWorkspace suspended={suspended} />
+            )}
+          </Suspense>
+        </Boundary>
+      </main>
+    </div>
+  );
+}
+
+export function Starting({ error, retry }: { error: unknown; retry(): void }): ReactNode {
+  if (!error)
+    return (
+      <main className="gate">
+        <Loading />
+      </main>
+    );
+  return (
+    <Gate title="The console could not start">
+      <Failure error={error} retry={retry} />
+    </Gate>
+  );
+}
+
+function Seated(): ReactNode {
+  const identity = useApi('getIdentity', {});
+  const instance = useApi('getInstance', {});
+  const workspaces = useAll('listWorkspaces', { query: { limit: 100 } });
+  if (!identity.data || !instance.data || !workspaces.data) {
+    const failed = [identity, instance, workspaces].find(({ isError }) => isError);
+    return <Starting error={failed?.error} retry={() => failed?.refetch()} />;
+  }
+  return (
+    <ViewerContext value={new Viewer(identity.data, instance.data)}>
+      <Frame workspaces={workspaces.data} />
+    </ViewerContext>
+  );
+}
+
+/** Nothing on the page outlives a change of person or workspace. */
+export function Shell(): ReactNode {
+  const current = useStore(seat);
+  const { pathname, search } = useLocation();
+  return current ? <Seated key={current} /> : <Navigate to="/sign-in" state={pathname + search} replace />;
+}
+
+export function NotFound(): ReactNode {
+  return (
+    <Page title="Page not found">
+      <Card>
+        <Empty
+          icon="alert"
+          title="There is nothing here"
+          action={<LinkButton to="/">Go to the overview</LinkButton>}
+        >
+          The address may be mistyped, or the page may not be open to your role.
+        </Empty>
+      </Card>
+    </Page>
+  );
+}
+
+export function Needs({ allowed }: { allowed(viewer: Viewer): boolean }): ReactNode {
+  return allowed(useViewer()) ? <Outlet /> : <NotFound />;
+}

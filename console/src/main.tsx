@@ -1,0 +1,28 @@
+import { QueryClientProvider } from '@tanstack/react-query';
+import { StrictMode } from 'react';
+import { createRoot } from 'react-dom/client';
+import { BrowserRouter } from 'react-router';
+import { queryClient } from './api/queries';
+import { App } from './app/routes';
+import { restoreTheme } from './app/theme';
+import './styles/base.css';
+import './styles/controls.css';
+import './styles/content.css';
+import './styles/shell.css';
+
+const base = new URL(document.baseURI).pathname;
+// The server gives the same page at its root.
+if (!location.pathname.startsWith(base)) history.replaceState(null, '', base + location.search);
+restoreTheme();
+
+const root = document.getElementById('root');
+if (!root) throw new Error('the page has no #root');
+createRoot(root).render(
+  <StrictMode>
+    <QueryClientProvider client={queryClient}>
+      <BrowserRouter basename={base}>
+        <App />
+      </BrowserRouter>
+    </QueryClientProvider>
+  </StrictMode>,
+);

@@ -1,0 +1,97 @@
+import { type ReactNode, useState } from 'react';
+import { Link, useNavigate } from 'react-router';
+import { api } from '../../api/client';
+import { useApi } from '../../api/queries';
+import { ERASED } from '../../app/names';
+import { useViewer } from '../../app/viewer';
+import { Segments } from '../../ui/button';
+import { FormDialog } from '../../ui/dialog';
+import { Status, Time, Titled } from '../../ui/display';
+import type { Values } from '../../ui/form';
+import { count } from '../../ui/format';
+import { Card, Page } from '../../ui/layout';
+import { Empty, Loaded } from '../../ui/states';
+import { Table, useOffsets } from '../../ui/table';
+import { Budget } from '../usage-charts';
+import { type Agent, AgentFields, agentIn } from './agent-fields';
+
+const FILTERS = [
+  ['all', 'All'],
+  ['active', 'Active'],
+  ['paused', 'Paused'],
+  ['revoked', 'Revoked'],
+] as const;
+
+function NewAgent(): ReactNode {
+  const navigate = useNavigate();
+  async function create(form: Values): Promise<void> {
+    navigate(`/agents/${(await api.call('createVaultAgent', { body: agentIn(form) })).agent.id}`);
+  }
+  return (
+    <FormDialog label="New agent" kind="primary" icon="plus" submit="Create agent" onSubmit={create}>
+      <AgentFields />
+    </FormDialog>
+  );
+}
+
+export default function Agents(): ReactNode {
+  const { can } = useViewer();
+  const [filter, setFilter] = useState<Agent['status'] | 'all'>('all');
+  const paging = useOffsets(filter);
+  const list = useApi('listAgents', {
+    query: { ...paging.query, status: filter === 'all' ? undefined : filter },
+  });
+  const usage = new Map(
+    useApi('getUsageOverview', { query: { period: '30d' } }).data?.agents.map((row) => [row.agentId, row]),
+  );
+  const actions = (
+    <>
+      <Segments label="Status" options={FILTERS} value={filter} onChange={setFilter} />
+      {can('agents:write') && <NewAgent />}
+    </>
+  );
+  return (
+    <Page title="Agents" note="Each has its own identity, credentials and limits." actions={actions}>
+      <Card>
+        <Loaded query={list}>
+          {({ data, total }) => (
+            <>
+              <Table
+                label="Agents"
+                rows={data}
+                keyOf={(agent) => agent.agent_id}
+                empty={
+                  <Empty icon="agent" title={filter === 'all' ? 'No agents yet' : `No ${filter} agents`}>
+                    An agent is a program that acts for you. Register one to give it tokens and a budget.
+                  </Empty>
+                }
+                columns={{
+                  Agent: ({ agent_id: id, name, description }) => (
+                    <Titled note={description}>
+                      <Link className="name" to={`/agents/${id}`}>
+                        {name ?? ERASED}
+                      </Link>
+                    </Titled>
+                  ),
+                  Status: ({ status }) => <Status of={status} />,
+                  'This month': ({ agent_id }) => {
+                    const row = usage.get(agent_id);
+                    return (
+                      row && <Budget spentCents={row.spentThisMonthCents} budgetCents={row.budgetCents} />
+                    );
+                  },
+                }}
+                figures={{
+                  'Requests, 30 days': ({ agent_id: id }) =>
+                    usage.has(id) ? count(usage.get(id)?.requests ?? 0) : null,
+                  Created: ({ created_at }) => <Time at={created_at} />,
+                }}
+              />
+              {paging.pager(total)}
+            </>
+          )}
+        </Loaded>
+      </Card>
+    </Page>
+  );
+}

@@ -1,0 +1,91 @@
+import { type ReactNode, useDeferredValue, useState } from 'react';
+import { api } from '../../api/client';
+import { download } from '../../api/download';
+import { useApi } from '../../api/queries';
+import { useViewer } from '../../app/viewer';
+import { HttpStatus, Time } from '../../ui/display';
+import { Check, Field } from '../../ui/fields';
+import { Action } from '../../ui/form';
+import { count, duration } from '../../ui/format';
+import { Card } from '../../ui/layout';
+import { Empty, Loaded, Notice } from '../../ui/states';
+import { Table, useOffsets } from '../../ui/table';
+import type { Agent } from './agent-fields';
+
+export function Calls({ agent }: { agent: Agent }): ReactNode {
+  const { cents } = useViewer();
+  const [search, setSearch] = useState('');
+  const [errorsOnly, setErrorsOnly] = useState(false);
+  const filters = {
+    search: useDeferredValue(search.trim()) || undefined,
+    statusMin: errorsOnly ? 400 : undefined,
+  };
+  const paging = useOffsets(filters);
+  const params = { agent_id: agent.id };
+  const list = useApi('listAgentCalls', { params, query: { ...filters, ...paging.query } });
+  const exportCsv = (): Promise<void> =>
+    download(
+      `${agent.id}-calls.csv`,
+      api.send('exportAgentCalls', { params, query: { format: 'csv', period: '90d' } }),
+    );
+  return (
+    <Card
+      title="Calls"
+      note="Bodies are never stored."
+      actions={
+        <Action icon="download" run={exportCsv}>
+          Export 90 days
+        </Action>
+      }
+    >
+      <div className="filters">
+        <Field
+          label="Path contains"
+          type="search"
+          optional="filter"
+          value={search}
+          onChange={({ target }) => setSearch(target.value)}
+        />
+        <Check
+          label="Errors only"
+          checked={errorsOnly}
+          onChange={({ target }) => setErrorsOnly(target.checked)}
+        />
+      </div>
+      <Loaded query={list}>
+        {({ logs, total, truncated }) => (
+          <>
+            {truncated && <Notice tone="warn">Only the newest calls were searched.</Notice>}
+            <Table
+              label="Call log"
+              rows={logs}
+              keyOf={({ id }) => id}
+              empty={<Empty icon="run" title="No calls to show" />}
+              columns={{
+                Time: (call) => <Time at={call.createdAt} exact />,
+                Status: (call) => (
+                  <>
+                    <HttpStatus code={call.statusCode} />{' '}
+                    <span className="muted small">{call.errorCode}</span>
+                  </>
+                ),
+                Request: (call) => (
+                  <code>
+                    {call.providerSlug} {call.method} {call.path}
+                  </code>
+                ),
+                Model: (call) => call.model,
+              }}
+              figures={{
+                'Tokens in / out': (call) => `${count(call.tokensIn)} / ${count(call.tokensOut)}`,
+                Took: (call) => duration(call.durationMs),
+                Cost: (call) => `${call.estimated ? 'about ' : ''}${cents(call.costCents)}`,
+              }}
+            />
+            {paging.pager(total)}
+          </>
+        )}
+      </Loaded>
+    </Card>
+  );
+}

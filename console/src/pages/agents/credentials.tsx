@@ -1,0 +1,206 @@
+import { type ReactNode, useState } from 'react';
+import { api, type Body, type Item } from '../../api/client';
+import { useAll } from '../../api/queries';
+import { useViewer } from '../../app/viewer';
+import { Confirm, FormDialog } from '../../ui/dialog';
+import { Chips, Status, Time, Titled } from '../../ui/display';
+import { Checks, Field, Select } from '../../ui/fields';
+import type { Values } from '../../ui/form';
+import { Card } from '../../ui/layout';
+import { Empty, Loaded } from '../../ui/states';
+import { Table } from '../../ui/table';
+import type { Agent } from './agent-fields';
+
+type Account = Item<'listProviderAccounts'>;
+type Provider = Item<'listCustomProviders'>;
+
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
+const MODES = [
+  ['byok', 'Your own key'],
+  ['managed', 'The operator’s key, paid from credits'],
+] as const;
+const SECRET_FIELDS = ['apiKey', 'username', 'password', 'accessKeyId', 'secretAccessKey', 'region'];
+
+function secretsIn(form: Values): Record<string, string> {
+  return Object.fromEntries(
+    SECRET_FIELDS.filter((name) => form.text(name)).map((name) => [name, form.exact(name)]),
+  );
+}
+
+function SecretFields({ provider }: { provider: Provider | undefined }): ReactNode {
+  const secret = { type: 'password', autoComplete: 'new-password' };
+  if (provider?.authType === 'basic')
+    return (
+      <>
+        <Field label="User name" name="username" />
+        <Field label="Password" name="password" optional {...secret} />
+      </>
+    );
+  if (provider?.authType !== 'sigv4')
+    return (
+      <Field
+        label="Provider API key"
+        name="apiKey"
+        hint="Stored encrypted. Neither you nor the agent can read it back."
+        {...secret}
+      />
+    );
+  return (
+    <>
+      <Field label="Access key ID" name="accessKeyId" />
+      <Field label="Secret access key" name="secretAccessKey" {...secret} />
+      <Field label="Region" name="region" placeholder="us-east-1" />
+    </>
+  );
+}
+
+function NewAccountFields({ providers }: { providers: readonly Provider[] }): ReactNode {
+  const [slug, setSlug] = useState(providers[0]?.slug);
+  const [mode, setMode] = useState('byok');
+  return (
+    <>
+      <Select
+        label="Provider"
+        name="provider"
+        options={providers.map((each) => [each.slug, each.displayName ?? each.slug])}
+        value={slug}
+        onChange={({ target }) => setSlug(target.value)}
+      />
+      <Select
+        label="Pay with"
+        name="mode"
+        options={MODES}
+        value={mode}
+        onChange={({ target }) => setMode(target.value)}
+      />
+      {mode === 'byok' && <SecretFields key={slug} provider={providers.find((each) => each.slug === slug)} />}
+    </>
+  );
+}
+
+function limitsIn(form: Values): Body<'limitProviderAccount'> {
+  const [methods, paths] = [form.some('methods', METHODS), form.words('paths')];
+  return {
+    allowedMethods: methods.length > 0 ? methods : null,
+    allowedPaths: paths.length > 0 ? paths : null,
+  };
+}
+
+function Controls({ account, provider }: { account: Account; provider: Provider | undefined }): ReactNode {
+  const params = { account_id: account.id };
+  return (
+    <>
+      <FormDialog
+        compact
+        label="Restrict"
+        title="Restrict what the agent may call"
+        submit="Save"
+        done="Restrictions saved"
+        onSubmit={(form) => api.call('limitProviderAccount', { params, body: limitsIn(form) })}
+      >
+        <Checks
+          legend="Methods"
+          name="methods"
+          options={METHODS}
+          chosen={account.allowedMethods}
+          hint="With none ticked, all are allowed."
+        />
+        <Field
+          label="Paths"
+          name="paths"
+          optional
+          placeholder="/v1/chat/* /v1/embeddings"
+          defaultValue={account.allowedPaths?.join(' ')}
+        />
+      </FormDialog>
+      {account.mode === 'byok' && provider && (
+        <FormDialog
+          compact
+          label="Rotate"
+          title="Replace the credential"
+          submit="Replace"
+          done="Credential replaced"
+          onSubmit={(form) =>
+            api.call('rotateProviderAccount', { params, body: { credentials: secretsIn(form) } })
+          }
+        >
+          <SecretFields provider={provider} />
+        </FormDialog>
+      )}
+      <Confirm
+        compact
+        label="Remove"
+        title="Remove this credential?"
+        warning={`The agent can no longer call ${account.providerSlug}.`}
+        onSubmit={() => api.call('removeProviderAccount', { params })}
+      />
+    </>
+  );
+}
+
+export function Credentials({ agent }: { agent: Agent }): ReactNode {
+  const mayChange = useViewer().can('providers:write') && agent.status !== 'revoked';
+  const accounts = useAll('listProviderAccounts', { query: { agentId: agent.id, limit: 100 } });
+  const providers = useAll('listCustomProviders', { query: { limit: 100 } }).data ?? [];
+  const providerOf = (account: Account): Provider | undefined =>
+    providers.find(({ slug }) => slug === account.providerSlug);
+  function add(form: Values): Promise<unknown> {
+    const mode = form.one('mode', ['byok', 'managed']);
+    const credentials = mode === 'byok' ? secretsIn(form) : undefined;
+    return api.call('createProviderAccount', {
+      body: { agentId: agent.id, providerSlug: form.text('provider'), mode, credentials },
+    });
+  }
+  const adding = mayChange && providers.length > 0 && (
+    <FormDialog
+      label="Add credential"
+      kind="primary"
+      icon="plus"
+      submit="Add"
+      done="Credential added"
+      onSubmit={add}
+    >
+      <NewAccountFields providers={providers} />
+    </FormDialog>
+  );
+  return (
+    <Card
+      title="Provider credentials"
+      note="The proxy adds these to the agent’s calls, so the agent never holds them."
+      actions={adding}
+    >
+      <Loaded query={accounts}>
+        {(rows) => (
+          <Table
+            label="Credentials"
+            rows={rows}
+            keyOf={({ id }) => id}
+            empty={
+              <Empty icon="provider" title="No credentials">
+                The agent can call only the providers that are listed here.
+              </Empty>
+            }
+            columns={{
+              Provider: (account) => (
+                <Titled note={account.mode === 'byok' ? 'Your own key' : 'The operator’s key'}>
+                  {providerOf(account)?.displayName ?? account.providerSlug}
+                </Titled>
+              ),
+              Status: (account) => <Status of={account.status} />,
+              Allows: ({ allowedMethods, allowedPaths }) =>
+                allowedMethods || allowedPaths ? (
+                  <Chips items={[...(allowedMethods ?? []), ...(allowedPaths ?? [])]} />
+                ) : (
+                  'Any request'
+                ),
+              Set: (account) => <Time at={account.rotatedAt ?? account.createdAt} />,
+            }}
+            actions={
+              mayChange && ((account) => <Controls account={account} provider={providerOf(account)} />)
+            }
+          />
+        )}
+      </Loaded>
+    </Card>
+  );
+}

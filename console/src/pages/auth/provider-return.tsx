@@ -1,0 +1,25 @@
+import type { ReactNode } from 'react';
+import { Link, useNavigate, useParams, useSearchParams } from 'react-router';
+import { guest, setSession } from '../../api/client';
+import { Gate } from '../../ui/layout';
+import { Loading, Notice } from '../../ui/states';
+import { useOnce } from './link';
+
+/** Where Google and GitHub send the person back to. */
+export default function ProviderReturn(): ReactNode {
+  const { provider = '' } = useParams();
+  const { code, state = '', iss, error } = Object.fromEntries(useSearchParams()[0]);
+  const navigate = useNavigate();
+  const finishing = useOnce(state, async () => {
+    const query = { code, state, iss, error };
+    const session = await guest.call('finishProviderSignIn', { params: { provider }, query, maxRetries: 0 });
+    setSession(session);
+    navigate('/', { replace: true });
+    return null;
+  });
+  return (
+    <Gate title="Signing you in" footer={<Link to="/sign-in">Back to sign in</Link>}>
+      {finishing.error ? <Notice tone="bad">{finishing.error.message}</Notice> : <Loading />}
+    </Gate>
+  );
+}

@@ -1,0 +1,49 @@
+import type { ReactNode } from 'react';
+import { Link, Navigate } from 'react-router';
+import { guest, seat, signIn } from '../../api/client';
+import { useApi } from '../../api/queries';
+import { Field } from '../../ui/fields';
+import { Form, type Values } from '../../ui/form';
+import { Gate } from '../../ui/layout';
+import { Notice } from '../../ui/states';
+import { useStore } from '../../ui/store';
+import { EmailField, NewPasswordField, ProviderButtons } from './credentials';
+
+/** This way in works at once, with no mail to wait for. Its own sign-in has no cookie, so it is swapped for one that has. */
+async function register(form: Values): Promise<void> {
+  const [email, password] = [form.text('email'), form.exact('password')];
+  const body = { email, password, name: form.text('name'), tenantName: form.text('workspace') };
+  const { refreshToken } = await guest.call('register', { body });
+  await guest.call('logout', { body: { refreshToken } });
+  await signIn(email, password);
+}
+
+export default function SignUp(): ReactNode {
+  const instance = useApi('getInstance', {}).data;
+  if (useStore(seat)) return <Navigate to="/start" replace />;
+  return (
+    <Gate
+      title="Create your account"
+      footer={
+        <>
+          Have an account? <Link to="/sign-in">Sign in</Link>
+        </>
+      }
+    >
+      {instance?.signup_open === false ? (
+        <Notice>This instance is by invitation. Ask an admin of your workspace to send you one.</Notice>
+      ) : (
+        <>
+          <Form submit="Create account" onSubmit={register}>
+            <Field label="Your name" name="name" autoComplete="name" />
+            <EmailField />
+            <NewPasswordField />
+            <Field label="Workspace name" name="workspace" autoComplete="organization" />
+          </Form>
+          <ProviderButtons />
+          <Link to="/register">Register a company and choose a plan</Link>
+        </>
+      )}
+    </Gate>
+  );
+}

@@ -1,0 +1,29 @@
+import { type ReactNode, useState } from 'react';
+import { Link } from 'react-router';
+import { guest } from '../../api/client';
+import { Form } from '../../ui/form';
+import { Gate } from '../../ui/layout';
+import { Notice } from '../../ui/states';
+import { useLinkToken } from './link';
+
+/** It waits for a click, since mail scanners open links and would confirm an account that a stranger made. */
+export default function VerifyEmail(): ReactNode {
+  const token = useLinkToken();
+  const [verified, setVerified] = useState(false);
+  return (
+    <Gate title="Verify your email address" footer={<Link to="/">Go to the console</Link>}>
+      {verified ? (
+        <Notice tone="good">Your address is verified.</Notice>
+      ) : (
+        <Form
+          submit="Verify address"
+          onSubmit={() => guest.call('verifyEmail', { body: { token } }).then(() => setVerified(true))}
+        >
+          <p className="muted">
+            Go on only if you made this account. If the link has expired, your profile can send another.
+          </p>
+        </Form>
+      )}
+    </Gate>
+  );
+}

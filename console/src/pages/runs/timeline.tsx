@@ -1,0 +1,82 @@
+import type { ReactNode } from 'react';
+import type { Reply } from '../../api/client';
+import { Code } from '../../ui/code';
+import { Status } from '../../ui/display';
+import { sentence } from '../../ui/format';
+
+export type RunEvent = Reply<'listResponseEvents'>['data'][number];
+type OutputItem = Reply<'getResponse'>['output'][number];
+
+function Output({ item }: { item: OutputItem }): ReactNode {
+  if (item.type === 'message') {
+    return (
+      <>
+        <strong>Answer</strong>
+        <p className="prose">
+          {item.content.map((part) => ('text' in part ? part.text : part.refusal)).join('')}
+        </p>
+      </>
+    );
+  }
+  if (item.type === 'reasoning') {
+    return (
+      <>
+        <strong>{item.id.startsWith('plan_') ? 'Plan' : 'Reasoning'}</strong>
+        <p className="prose muted">{item.summary.map(({ text }) => text).join('\n')}</p>
+      </>
+    );
+  }
+  const result = item.type === 'mcp_call' && (item.output ?? item.error);
+  return (
+    <>
+      <span className="row">
+        <strong>Tool call</strong>
+        <code>{item.name}</code>
+        {item.status !== 'completed' && <Status of={item.status} />}
+      </span>
+      <Code label="arguments">{item.arguments}</Code>
+      {result && <p className="prose muted">{result}</p>}
+    </>
+  );
+}
+
+/** Each item appears once, where it began and as it last stood. */
+function stepsOf(events: readonly RunEvent[]): Map<string, ReactNode> {
+  const steps = new Map<string, ReactNode>();
+  let model: string | undefined;
+  for (const { type, item, response, sequence_number } of events) {
+    if (item) steps.set(item.id, <Output item={item} />);
+    if (!response) continue;
+    if (response.model !== model) {
+      steps.set(
+        `model ${sequence_number}`,
+        <span>
+          <strong>{model ? 'Fell back to' : 'Started on'}</strong> <code>{response.model}</code>
+        </span>,
+      );
+      model = response.model;
+    }
+    if (response.status === 'in_progress') continue;
+    const why = response.error?.message ?? response.incomplete_details?.reason;
+    steps.set(
+      type,
+      <>
+        <strong>{sentence(response.status)}</strong>
+        {why && <p className="muted">{why}</p>}
+      </>,
+    );
+  }
+  return steps;
+}
+
+export function Timeline({ events }: { events: readonly RunEvent[] }): ReactNode {
+  return (
+    <ol className="timeline">
+      {[...stepsOf(events)].map(([key, step]) => (
+        <li key={key} className="stack tight">
+          {step}
+        </li>
+      ))}
+    </ol>
+  );
+}

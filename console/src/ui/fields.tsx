@@ -1,0 +1,128 @@
+import { type ComponentProps, type ReactNode, useId } from 'react';
+import { sentence } from './format';
+
+interface Labelling {
+  readonly label: string;
+  readonly hint?: ReactNode;
+  /** Fields are required unless they say this. A filter is optional without the label saying so. */
+  readonly optional?: boolean | 'filter';
+}
+
+interface Wiring {
+  id: string;
+  className: string;
+  required: boolean;
+  'aria-describedby': string | undefined;
+}
+
+function Labelled({
+  label,
+  hint,
+  optional,
+  children,
+}: Labelling & { children(wiring: Wiring): ReactNode }): ReactNode {
+  const id = useId();
+  const hintId = hint ? `${id}-hint` : undefined;
+  return (
+    <div className="field">
+      <label htmlFor={id}>
+        {label}
+        {optional === true && <span> (optional)</span>}
+      </label>
+      {children({ id, className: 'input', required: !optional, 'aria-describedby': hintId })}
+      {hint && (
+        <p id={hintId} className="muted small">
+          {hint}
+        </p>
+      )}
+    </div>
+  );
+}
+
+export function Field({ label, hint, optional, ...input }: Labelling & ComponentProps<'input'>): ReactNode {
+  return (
+    <Labelled {...{ label, hint, optional }}>
+      {(wiring) => <input autoComplete="off" {...wiring} {...input} />}
+    </Labelled>
+  );
+}
+
+export function AmountField(props: Labelling & ComponentProps<'input'>): ReactNode {
+  return <Field inputMode="decimal" pattern="\d+(\.\d{1,9})?" title="An amount such as 12.50" {...props} />;
+}
+
+export function TextArea({
+  label,
+  hint,
+  optional,
+  ...area
+}: Labelling & ComponentProps<'textarea'>): ReactNode {
+  return (
+    <Labelled {...{ label, hint, optional }}>
+      {(wiring) => <textarea rows={3} {...wiring} {...area} />}
+    </Labelled>
+  );
+}
+
+/** A bare string is a code, and is shown as words. */
+export type Option = string | readonly [value: string, label: string];
+
+export function Select({
+  label,
+  hint,
+  optional,
+  options,
+  ...select
+}: Labelling & ComponentProps<'select'> & { options: readonly Option[] }): ReactNode {
+  const pairs = options.map((option) => (typeof option === 'string' ? [option, sentence(option)] : option));
+  return (
+    <Labelled {...{ label, hint, optional }}>
+      {(wiring) => (
+        <select {...wiring} {...select}>
+          {pairs.map(([value, text]) => (
+            <option key={value} value={value}>
+              {text}
+            </option>
+          ))}
+        </select>
+      )}
+    </Labelled>
+  );
+}
+
+export function Check({ label, ...input }: { label: ReactNode } & ComponentProps<'input'>): ReactNode {
+  return (
+    <label className="check">
+      <input type="checkbox" {...input} />
+      {label}
+    </label>
+  );
+}
+
+interface ChecksProps {
+  readonly legend: string;
+  readonly name: string;
+  readonly hint?: string;
+  readonly options: readonly string[];
+  readonly chosen?: readonly string[] | null;
+}
+
+export function Checks({ legend, name, hint, options, chosen }: ChecksProps): ReactNode {
+  return (
+    <fieldset className="stack tight">
+      <legend>{legend}</legend>
+      <div className="checks">
+        {options.map((option) => (
+          <Check
+            key={option}
+            label={<code>{option}</code>}
+            name={name}
+            value={option}
+            defaultChecked={chosen?.includes(option)}
+          />
+        ))}
+      </div>
+      {hint && <p className="muted small">{hint}</p>}
+    </fieldset>
+  );
+}
