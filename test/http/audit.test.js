@@ -132,7 +132,7 @@ describe('the audit log', () => {
     assert.equal(
       (await verifiedEntries(server, account)).filter((entry) => entry.event_type === 'agent.registered')
         .length,
-      8,
+      9,
     );
   });
 
