@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { text as textOf } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { EventFrames } from '#src/api/proxy/event-frames.js';
+import { inputTokensOf } from '#src/commands/metering/quote.js';
 import { readUsage, UsageMeter } from '#src/commands/metering/usage.js';
 import { secretsOf } from '#src/commands/provider/authorize.js';
 import { Redactor } from '#src/commands/provider/redactor.js';
@@ -125,6 +126,20 @@ describe('reading a provider', () => {
       tokens: { input: 7, cachedInput: 4, cacheWrite: 0, output: 3 },
       estimated: false,
     });
+  });
+});
+
+describe('the hold for a request', () => {
+  it('counts an image that is given by a link or a file id', () => {
+    const url = 'https://example.com/a.png';
+    const file = { type: 'input_image', file_id: 'file_1' };
+    for (const body of [
+      { messages: [{ content: [{ type: 'image', source: { type: 'url', url } }] }] },
+      { messages: [{ content: [{ type: 'image', source: { type: 'file', file_id: 'file_1' } }] }] },
+      { input: [{ content: [file] }] },
+      { input: [{ type: 'function_call_output', output: [file] }] },
+    ])
+      assert.equal(inputTokensOf(body, 100).most, 50_100);
   });
 });
 

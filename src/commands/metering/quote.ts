@@ -77,14 +77,19 @@ export async function requireNoBudget(
   );
 }
 
-/** Only where the APIs take an image. Anywhere else a data URL is text, and costs as text. */
-function inlineImages(part: unknown, depth = 0): string[] {
+/**
+ * The text of each image, empty for one that is given by reference. Only where the APIs take an image: anywhere
+ * else a data URL is text, and costs as text.
+ */
+function imagesIn(part: unknown, depth = 0): string[] {
   if (depth === IMAGE_DEPTH) return [];
-  if (Array.isArray(part)) return part.flatMap((item) => inlineImages(item, depth + 1));
+  if (Array.isArray(part)) return part.flatMap((item) => imagesIn(item, depth + 1));
   if (!isRecord(part)) return [];
   const { type, source, image_url: link } = part;
   const image = type === 'image' && isRecord(source) ? source.data : isRecord(link) ? link.url : link;
-  return typeof image === 'string' ? [image] : inlineImages(part.content, depth + 1);
+  if (typeof image === 'string') return [image];
+  if (type === 'image' || type === 'input_image') return [''];
+  return imagesIn(part.content ?? part.output, depth + 1);
 }
 
 /** No token is shorter than a byte. */
@@ -92,7 +97,7 @@ export function inputTokensOf(
   body: Record<string, unknown>,
   bodyBytes: number,
 ): { most: number; likely: number } {
-  const images = inlineImages(body.messages ?? body.input).map((image) => image.length);
+  const images = imagesIn(body.messages ?? body.input).map((image) => image.length);
   const textBytes = images.reduce((bytes, image) => bytes - image, bodyBytes);
   return {
     most: textBytes + images.length * IMAGE_TOKENS.most,
