@@ -49,9 +49,8 @@ const NOT_RETURNED = new Set([
 ]);
 
 function namedIn(connection: string | string[] | undefined): string[] {
-  return String(connection ?? '')
-    .toLowerCase()
-    .split(/ *, */);
+  if (connection === undefined || connection === 'keep-alive') return [];
+  return String(connection).toLowerCase().split(/ *, */);
 }
 
 export function forwardedHeaders(

@@ -99,6 +99,22 @@ function costOfOutcome({ model, upstream }: CallPlan, { status, usage }: Outcome
   return model.price && usage ? costOf(model.price, usage.tokens) : FREE;
 }
 
+type Redactors = readonly [errors: Redactor, content: Redactor];
+
+const redactorsByCredentials = new WeakMap<object, Redactors>();
+
+function redactorsOf({ credentials }: Upstream): Redactors {
+  const known = credentials && redactorsByCredentials.get(credentials);
+  if (known) return known;
+  const secrets = secretsOf(credentials);
+  const made: Redactors = [
+    new Redactor(secrets, MIN_MASKED_IN_ERRORS),
+    new Redactor(secrets, MIN_MASKED_IN_CONTENT),
+  ];
+  if (credentials) redactorsByCredentials.set(credentials, made);
+  return made;
+}
+
 /** A call whose cost is held. Whoever begins one must `settle` it, however it ends. */
 export class MeteredCall {
   /** For the provider's error messages and headers. */
@@ -116,9 +132,7 @@ export class MeteredCall {
     readonly hold: HoldRef,
     private readonly reportHealth: (health: Health, now: number) => void,
   ) {
-    const secrets = secretsOf(plan.upstream.credentials);
-    this.errorRedactor = new Redactor(secrets, MIN_MASKED_IN_ERRORS);
-    this.contentRedactor = new Redactor(secrets, MIN_MASKED_IN_CONTENT);
+    [this.errorRedactor, this.contentRedactor] = redactorsOf(plan.upstream);
     this.renewal = setInterval(() => this.renew(), HOLD_MS / 3).unref();
   }
 

@@ -25,7 +25,8 @@ export function readFailure(error: unknown): Refusal {
 
 /** The reply without its Content-Encoding. */
 export function decoded(reply: EgressResponse): EgressResponse {
-  const { 'content-encoding': label = 'identity', 'content-length': _length, ...headers } = reply.headers;
+  if (reply.headers['content-encoding'] === undefined) return reply;
+  const { 'content-encoding': label, 'content-length': _length, ...headers } = reply.headers;
   const encoding = String(label).trim().toLowerCase();
   if (encoding === 'identity' || encoding === '') return reply;
   const decoder = DECODERS.get(encoding);

@@ -1,4 +1,5 @@
 // Where a call goes, and on whose credential.
+import { SECOND_MS } from '../../base/clock.js';
 import { Refusal } from '../../base/errors.js';
 import type { AuthType, Credentials } from '../../events/provider.js';
 import { catalogueSettings, type Provider } from '../../settings/sections/catalogue.js';
@@ -75,11 +76,24 @@ export async function findAccount(ctx: Context, agent: Agent, slug: string): Pro
   return (await ctx.load(ProviderAccounts, agent.id)).get(slug);
 }
 
+/** A rotation makes a new `Account`. The timer is so that no plain credential outlasts its use, or an erasure. */
+const justOpened = new WeakMap<Account, Credentials>();
+
+/** A busy account's credential is decrypted once a second, and not for every call. */
+async function openCredentials(ctx: Context, account: Account): Promise<Credentials | null> {
+  const credentials = await ctx.open(account.credentials);
+  if (credentials) {
+    justOpened.set(account, credentials);
+    setTimeout(() => justOpened.delete(account), SECOND_MS).unref();
+  }
+  return credentials;
+}
+
 export async function accountUpstream(ctx: Context, account: Account): Promise<Upstream> {
   if (account.mode === 'managed') return operatorUpstream(ctx, account.provider);
   const destination = await findDestination(ctx, account.workspace, account.provider);
   if (!destination) throw unknownProvider();
-  const credentials = await ctx.open(account.credentials);
+  const credentials = justOpened.get(account) ?? (await openCredentials(ctx, account));
   if (!credentials || account.destination !== bindingOf(ctx, destination)) {
     const message = `The host or authentication of ${account.provider} changed after its credential was entered; rotate the account ${account.id}`;
     throw new Refusal('forbidden', 'credential_required', message);
