@@ -1,12 +1,12 @@
 // After a take-over, ends every way into the account's own workspaces that its first party may hold. Nothing is
 // deleted, since the first party may have been the owner all along. Every step can be repeated.
-import { DAY_MS } from '../base/clock.js';
 import { changeAgent } from '../commands/agent/decide.js';
 import { Agents } from '../commands/agent/state.js';
 import type { Context } from '../commands/core/context.js';
 import { revokeLicense } from '../commands/license/decide.js';
 import { Licenses, validAt } from '../commands/license/state.js';
 import { evictMembers } from '../commands/member/evict.js';
+import { LONGEST_LIFE_MS } from '../commands/signing/rotation.js';
 import { revokeToken } from '../commands/token/revoke.js';
 import { Tokens } from '../commands/token/state.js';
 import { mailUser, takeOverLetter } from '../commands/user/letters.js';
@@ -26,7 +26,6 @@ import { evictionsDue } from '../projections/evictions-due.js';
 import type { Reactor } from './core/reactor.js';
 
 const REASON = "The address's owner took over the account that made this workspace";
-const LONGEST_TOKEN_MS = DAY_MS;
 /** So that many steps share one write to disk. */
 const STEPS_AT_ONCE = 64;
 
@@ -60,7 +59,10 @@ async function replaceAgentKeys(ctx: Context, reads: Reads, workspace: string): 
 
 async function revokeTokens(ctx: Context, reads: Reads, workspace: string): Promise<void> {
   const log = await AuditLog.open(reads, workspace);
-  const { index, where } = await log.select({ type: TokenIssued.name, since: ctx.now() - LONGEST_TOKEN_MS });
+  const { index, where } = await log.select({
+    type: TokenIssued.name,
+    since: ctx.now() - LONGEST_LIFE_MS.agent,
+  });
   await forEach(log.entries.scan(index, where), ({ entry }) =>
     ctx.execute(Tokens, String(entry.data.token_id), (token, now) =>
       token && token.expiresAt > now ? revokeToken(token, workspace, REASON) : [],
