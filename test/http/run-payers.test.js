@@ -2,11 +2,14 @@
 import assert from 'node:assert/strict';
 import { addMember, signUp } from '../support/accounts.js';
 import { newToken } from '../support/agents.js';
+import { delegateFrom } from '../support/capped-spending.js';
 import { ok, refused } from '../support/client.js';
+import { newProofKey } from '../support/dpop.js';
 import { gate, OPERATOR_KEY, sdkFor, useRuns } from '../support/runs.js';
 import { assignProvider, newVaultAgent, PROVIDER_KEY } from '../support/vault.js';
 
 const statuses = (replies) => replies.map(({ status }) => status).sort();
+const scope = ['responses.create'];
 const saving = { toolCalls: [{ name: 'save_note', arguments: { text: 'A fact' } }] };
 
 describe('the payer of a run', () => {
@@ -18,6 +21,7 @@ describe('the payer of a run', () => {
     },
   });
   const full = { usage: { output: 100 } };
+  const noteTexts = async () => (await ok(world.api.get('/v1/memory/notes'))).data.map(({ text }) => text);
 
   async function agentWith(fields, assignment) {
     const agent_id = await newVaultAgent(world.account, fields);
@@ -26,7 +30,7 @@ describe('the payer of a run', () => {
   }
 
   async function tokenFor(fields) {
-    const asked = { agent_id: await agentWith(), scope: ['responses.create'], ...fields };
+    const asked = { agent_id: await agentWith(), scope, ...fields };
     const issued = await newToken(world.account, asked);
     const client = world.server.as(issued.token);
     return {
@@ -130,15 +134,61 @@ describe('the payer of a run', () => {
       await refused(token.client.get('/v1/memory/notes'), 401);
     });
 
-    it('takes no further step once the token is revoked', async () => {
-      const token = await tokenFor();
+    it('uses only a memory whose key it has as a scope', async () => {
+      const token = await tokenFor({ scope: ['responses.create', 'memory.ann'] });
+      const { body } = await refused(token.post({ memory: { key: 'bob' } }), 403, 'insufficient_scope');
+      assert.match(body.detail, /memory\.bob/);
+      world.models.reply(saving);
+      await ok(token.post({ memory: { key: 'ann' } }));
+      assert.deepEqual(await noteTexts(), ['A fact']);
+    });
+
+    it('cannot pass an ancestor’s limit, however many children race', async () => {
+      world.models.always(full);
+      const root = await tokenFor({ spend_limit: '0.30' });
+      const children = await Promise.all(
+        [1, 2, 3, 4, 5].map(() => delegateFrom(world.server, root, { scope })),
+      );
+      const run = ({ token }) => world.server.as(token).post('/v1/responses', { model: 'dime', input: 'Hi' });
+      assert.deepEqual(statuses(await Promise.all(children.map(run))), [200, 200, 200, 429, 429]);
+      const { spent, held } = await ok(world.api.get(`/v1/tokens/${root.token_id}`));
+      assert.deepEqual([spent, held], ['0.30', '0.00']);
+    });
+
+    it('runs no tool and takes no further step once an ancestor is revoked, and pays for the call', async () => {
+      const wide = [...scope, 'memory.k'];
+      const root = await tokenFor({ scope: wide, spend_limit: '1.00' });
+      const child = world.server.as((await delegateFrom(world.server, root, { scope: wide })).token);
       const reply = gate();
-      world.models.reply({ ...saving, wait: reply });
-      const { id } = await ok(token.post({ background: true, memory: { key: 'k' } }));
-      await ok(world.api.post(`/v1/tokens/${token.token_id}/revoke`));
+      world.models.reply({ ...saving, ...full, wait: reply });
+      const request = { model: 'dime', input: 'Hi', background: true, memory: { key: 'k' } };
+      const { id } = await ok(child.post('/v1/responses', request));
+      await ok(world.api.post(`/v1/tokens/${root.token_id}/revoke`));
+      await refused(child.get(`/v1/responses/${id}`), 401);
       reply.open();
-      assert.match((await world.ended(id)).error.message, /revoked/);
-      assert.equal(world.models.requests.length, 1);
+      const { error, usage } = await world.ended(id);
+      assert.deepEqual([error.message, usage.cost], ['Token has been revoked', '0.10']);
+      assert.deepEqual([world.models.requests.length, await noteTexts()], [1, []]);
+    });
+
+    it('needs a fresh proof for each request if it is bound to a key, and none for later steps', async () => {
+      const { server } = world;
+      const key = await newProofKey(server.clock);
+      const { token, post } = await tokenFor({ dpop_jkt: key.thumbprint });
+      const proving = async (method, path) => ({
+        headers: { authorization: `DPoP ${token}`, dpop: await key.prove(method, server.url + path, token) },
+      });
+      const { responses } = sdkFor(server, token);
+      const request = { model: 'dime', input: 'Hi', plan_mode_preference: 'required' };
+      const unproven = { status: 401, code: 'invalid_dpop_proof' };
+      await refused(post(), 401, unproven.code);
+      const proof = await proving('POST', '/v1/responses');
+      const { id, status } = await responses.create(request, proof);
+      await assert.rejects(responses.create(request, proof), unproven);
+      await assert.rejects(responses.retrieve(id), unproven);
+      await assert.rejects(responses.cancel(id, await proving('POST', '/v1/responses')), unproven);
+      const read = await responses.retrieve(id, {}, await proving('GET', `/v1/responses/${id}`));
+      assert.deepEqual([status, read.id, world.models.requests.length], ['completed', id, 2]);
     });
   });
 });

@@ -144,6 +144,17 @@ describe('built-in tools', () => {
       await eventually(() => world.models.requests[2].aborted);
     });
 
+    it('are deleted with their root, at every depth', async () => {
+      const delegating = calling('run_sub_agent', { task: 'Part' });
+      world.models.reply(delegating, delegating);
+      const { id } = await world.run({ sub_agent_preference: 'auto' });
+      const [child] = await children(id);
+      const [grandchild] = await children(child.id);
+      await world.sdk.responses.delete(id);
+      for (const gone of [id, child.id, grandchild.id])
+        await refused(world.api.get(`/v1/responses/${gone}`), 404);
+    });
+
     it('can be cancelled alone, and the parent goes on', async () => {
       world.models.reply(
         calling('run_sub_agent', { task: 'Child' }),

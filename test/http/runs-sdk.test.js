@@ -269,6 +269,12 @@ describe('the OpenAI SDK', () => {
           ['error', 'response.failed', 'One '],
         );
         assert.match(error.message, /The model is overloaded/);
+
+        world.models.reply({ status: 500, error: 'Down' });
+        await assert.rejects(world.sdk.responses.stream({ model, input: 'Hi' }).finalResponse(), {
+          code: 'provider_error',
+          message: /answered 500: Down$/,
+        });
         assert.ok(!JSON.stringify(world.server.logs).includes(OPERATOR_KEY));
       });
 

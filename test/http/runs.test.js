@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { StoreUnavailable } from '#src/base/errors.js';
 import { signUp } from '../support/accounts.js';
 import { ok, refused } from '../support/client.js';
 import { eventually } from '../support/eventually.js';
@@ -122,6 +123,47 @@ describe('runs', () => {
     });
   });
 
+  describe('the append that starts a run', () => {
+    let restore;
+    afterEach(() => restore());
+
+    /** Holds that append back until `released` settles, and fails it if that rejects. */
+    function holdStart(released) {
+      const { log } = world.server.node.stores;
+      const { append } = log;
+      restore = () => Object.assign(log, { append });
+      log.append = async (stream, revision, records) => {
+        if (records.some(({ type }) => type === 'RunStarted')) await released;
+        return append.call(log, stream, revision, records);
+      };
+    }
+
+    it('overlaps the provider’s work, and the caller hears nothing before it is durable', async () => {
+      const written = gate();
+      holdStart(written);
+      let answered = false;
+      const opening = streamRun(world.server, world.account.key).finally(() => {
+        answered = true;
+      });
+      await eventually(async () => (await world.money()).spent === '0.00006');
+      assert.equal(answered, false);
+      written.open();
+      const events = await (await opening).ended;
+      assert.equal(textOf(events), 'Hello there');
+      assert.deepEqual(await world.get(events[0].response.id), events.at(-1).response);
+    });
+
+    it('aborts the call if it fails, tries no other model, and leaves no run and no hold', async () => {
+      world.models.reply({ text: 'One two', pause: never });
+      const called = eventually(() => world.models.requests.length > 0);
+      holdStart(called.then(() => Promise.reject(new StoreUnavailable('event log'))));
+      await refused(world.post({ models: ['messages'] }), 503);
+      await eventually(() => world.models.requests[0].aborted);
+      const { data } = await world.get('');
+      assert.deepEqual([world.models.requests.length, data, (await world.money()).held], [1, [], '0.00']);
+    });
+  });
+
   describe('a fallback list', () => {
     const models = ['responses', 'messages'];
 
@@ -130,6 +172,20 @@ describe('runs', () => {
       const run = await world.run({ models });
       assert.deepEqual([run.status, run.model, run.output_text], ['completed', 'messages', 'Third']);
       assert.deepEqual(await world.get(run.id), run);
+      assert.deepEqual(await world.money(), { spent: '0.00006', held: '0.00' });
+    });
+
+    it('pays nothing to a model that answers 200 and then only an error', async () => {
+      const overloaded = (type, body) => ({
+        raw: (response) => response.writeHead(200, { 'content-type': type }).end(body),
+      });
+      const error = JSON.stringify({ type: 'error', error: { message: 'Overloaded' } });
+      world.models.reply(
+        overloaded('application/json', error),
+        overloaded('text/event-stream', `data: ${error}\n\n`),
+      );
+      const { model, usage } = await world.run({ models });
+      assert.deepEqual([model, usage.input_tokens, usage.estimated], ['messages', 10, false]);
       assert.deepEqual(await world.money(), { spent: '0.00006', held: '0.00' });
     });
 

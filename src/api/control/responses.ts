@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { Refusal } from '../../base/errors.js';
 import type { Context } from '../../commands/core/context.js';
 import { cancelRun } from '../../commands/run/cancel.js';
-import { deleteRun, requestCancel } from '../../commands/run/decide.js';
+import { deleteRun, requestCancel, requireEnded, storedRun } from '../../commands/run/decide.js';
 import { historyOf } from '../../commands/run/history.js';
 import { MAX_REQUEST_BYTES } from '../../commands/run/limits.js';
 import { modelsNamed, presetNamed } from '../../commands/run/models.js';
@@ -11,6 +11,8 @@ import type { Runner, RunOrder } from '../../commands/run/order.js';
 import { responseSchema } from '../../commands/run/response.js';
 import { RUN_ID, Runs } from '../../commands/run/state.js';
 import type { Feed } from '../../commands/run/stored.js';
+import type { View } from '../../projections/core/reads.js';
+import { type RunDoc, runs, runsByParent } from '../../projections/runs.js';
 import { whileConnected } from '../core/event-stream.js';
 import { invalidField } from '../core/input.js';
 import { type Http, Reply, type Route, route } from '../core/route.js';
@@ -27,11 +29,19 @@ import {
   tag,
 } from './run-replies.js';
 
+/** Notes cross from run to run, and a token sees only its own runs. So it must have been granted the key. */
+function requireMemoryScope({ tokenScopes }: RunCaller, key: string): void {
+  const scope = `memory.${key}`;
+  if (tokenScopes && !tokenScopes.includes(scope))
+    throw new Refusal('forbidden', 'insufficient_scope', `Token lacks the scope ${scope}`);
+}
+
 async function orderOf(
   ctx: Context,
   caller: RunCaller,
   body: ResponseRequest,
   runId: string,
+  repeatable: boolean,
 ): Promise<RunOrder> {
   const { background = false, store = true, prompt_version, previous_response_id: previousId } = body;
   const { agent_id: agentId = caller.payer.agentId } = body;
@@ -41,6 +51,7 @@ async function orderOf(
     throw invalidField('user', 'differs from safety_identifier, which replaces it');
   if (caller.tokenId && agentId !== caller.payer.agentId)
     throw invalidField('agent_id', "is not this token's agent");
+  if (body.memory) requireMemoryScope(caller, body.memory.key);
   const preset =
     body.preset === undefined ? undefined : presetNamed(ctx.core.settings, body.preset, prompt_version);
   const settings = settingsOf(body, preset);
@@ -61,6 +72,7 @@ async function orderOf(
     models: modelsNamed(ctx.core.settings, settings.models, body.models ? 'models' : 'model'),
     history: await historyOf(ctx, caller, previousId),
     input: body.input,
+    repeatable,
   };
 }
 
@@ -70,11 +82,13 @@ async function begin(
   runner: Runner,
   caller: RunCaller,
   body: ResponseRequest,
+  repeatable: boolean,
 ): Promise<Feed> {
   const runId = request.newId(RUN_ID);
+  if (!repeatable) return runner.start(request, await orderOf(request, caller, body, runId, repeatable));
   const ctx = request.renewed();
   const { run } = await ctx.load(Runs, runId);
-  if (!run) return runner.start(ctx, await orderOf(ctx, caller, body, runId));
+  if (!run) return runner.start(ctx, await orderOf(ctx, caller, body, runId, repeatable));
   if (run.start.store && !run.deleted) return feedOf(ctx, runner, run);
   throw new Refusal(
     'conflict',
@@ -101,6 +115,14 @@ function cancelOnLeaving(ctx: Context, caller: RunCaller, runId: string, { res }
   else res.once('close', cancel);
 }
 
+/** A sub-agent holds its parent's instructions and a part of its input. They go first, so a failure can be retried. */
+async function deleteTree(ctx: Context, listed: View<RunDoc>, caller: RunCaller, id: string): Promise<void> {
+  requireEnded(storedRun(await ctx.load(Runs, id), caller));
+  for await (const child of listed.scan(runsByParent, { workspace: caller.workspaceId, parentId: id }))
+    await deleteTree(ctx, listed, caller, child.id);
+  await ctx.execute(Runs, id, (stream) => deleteRun(stream, caller));
+}
+
 function creationRoute(path: string, id: string, { runner }: RunServices): Route {
   return route({
     method: 'POST',
@@ -117,7 +139,7 @@ function creationRoute(path: string, id: string, { runner }: RunServices): Route
     reply: responseSchema,
     otherReplies: [streamedReply],
     async handle({ ctx, caller, body, http }) {
-      const feed = await begin(ctx, runner, caller, body);
+      const feed = await begin(ctx, runner, caller, body, http.get('idempotency-key') !== '');
       const { run_id: runId, store } = feed.heading.start;
       if (!store) cancelOnLeaving(ctx, caller, runId, http);
       const connected = whileConnected(http);
@@ -162,11 +184,11 @@ export function responseRoutes(services: RunServices): Route[] {
       path: '/v1/responses/{response_id}',
       id: 'deleteResponse',
       tag,
-      summary: 'Make a run that has ended unreadable',
+      summary: 'Make a run that has ended unreadable, and its sub-agents',
       access: memberOrAgent('responses:cancel'),
       reply: z.object({ id: z.string(), object: z.literal('response'), deleted: z.literal(true) }),
-      async handle({ ctx, caller, params: { response_id: id } }) {
-        await ctx.execute(Runs, id, (stream) => deleteRun(stream, caller));
+      async handle({ ctx, reads, caller, params: { response_id: id } }) {
+        await deleteTree(ctx, await reads.fresh(runs), caller, id);
         return { id, object: 'response', deleted: true } as const;
       },
     }),

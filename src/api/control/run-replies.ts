@@ -25,6 +25,8 @@ export interface RunServices {
 
 export interface RunCaller extends Viewer, Pick<Principal, 'actor'> {
   readonly payer: Payer;
+  /** Of an agent token. */
+  readonly tokenScopes?: readonly string[];
 }
 
 export const streamedReply: DocumentedReply = {
@@ -40,8 +42,13 @@ export function memberOrAgent(scope: Scope): Access<RunCaller> {
     description: `${ofMember.description} An agent token with the scope \`${TOKEN_SCOPE}\` works too, for its own runs.`,
     async authenticate(ctx, http) {
       if (isAgentToken(presentedToken(http) ?? '')) {
-        const { actor, workspaceId, agentId, tokenId, caps } = await agentTokenOf(ctx, http, TOKEN_SCOPE);
-        return { actor, workspaceId, tokenId, payer: { workspace: workspaceId, agentId, tokens: caps } };
+        const { actor, workspaceId, agentId, tokenId, caps, token } = await agentTokenOf(
+          ctx,
+          http,
+          TOKEN_SCOPE,
+        );
+        const payer = { workspace: workspaceId, agentId, tokens: caps };
+        return { actor, workspaceId, tokenId, tokenScopes: token.scope, payer };
       }
       const { actor, workspaceId, credential } = await ofMember.authenticate(ctx, http);
       const keyId = credential.type === 'api_key' ? credential.id : undefined;

@@ -25,6 +25,8 @@ export interface RunOrder {
   /** What came before `input` in the conversation. */
   readonly history: readonly InputItem[];
   readonly input: readonly InputItem[];
+  /** It came with an `Idempotency-Key`, so another attempt may be starting the same run. */
+  readonly repeatable: boolean;
 }
 
 /** Executes runs on this node. */

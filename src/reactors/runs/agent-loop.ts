@@ -8,6 +8,7 @@ import { MAX_ENTRY_CHARS } from '../../commands/run/limits.js';
 import type { AnsweredCall, Prompt, Turn } from '../../ports/model-dialect.js';
 import { runsSettings } from '../../settings/sections/runs.js';
 import { type BuiltInTool, builtInsFor, PLAN_TOOL, SUB_AGENT_TOOL, type ToolHost } from './built-in-tools.js';
+import { checkPayer } from './payer.js';
 import { delegatingPrompt, planningPrompt, requireHonoured, workingPrompt } from './prompt.js';
 import { type MadeCall, type ModelReply, providerError } from './reply.js';
 import { type Setting, Steps } from './steps.js';
@@ -91,6 +92,8 @@ export class AgentLoop {
       throw providerError('The model started no sub-agent, although one is required', 'no_sub_agent');
     this.mustDelegate = false;
     const ours = calls.filter(({ builtIn }) => builtIn);
+    // The model may have worked for minutes, and a tool acts in the payer's name.
+    if (ours.length > 0) await checkPayer(this.setting.ctx.renewed(), this.setting.order.payer);
     // Every tool has ended before the run can, however any one of them fares.
     const running = ours.map((call) => this.runTool(call));
     await Promise.allSettled(running);

@@ -22,6 +22,6 @@ export interface Attempt {
   readonly signal: AbortSignal;
   readonly model: Model;
   readonly prompt: Prompt;
-  /** Records the call, and the run itself with its first. Nothing is sent before this resolves. */
+  /** Records the call, and the run itself with its first. Resolves once the call may be sent. */
   begin(holdId: string, likelyInputTokens: number, runtimeUntil?: number): Promise<void>;
 }

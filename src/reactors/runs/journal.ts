@@ -69,24 +69,12 @@ export class Journal {
     private readonly onFailure: (error: unknown) => void,
   ) {}
 
-  /** Makes the run exist, with `firstCall` in the same append. */
-  async open(model: string, firstCall: Draft): Promise<Feed> {
-    const { payer, start, settings } = this.order;
-    const { parts, perAppend } = requestParts(this.order);
-    for (;;) {
-      const { state, events } = await this.ctx.execute(Runs, start.run_id, (stream, now) => {
-        const started = RunStarted.of(payer.workspace, { ...start, model, lease_until: iso(now + LEASE_MS) });
-        return storeRequest(stream, parts, perAppend, [started, ...previewOf(this.order), firstCall]);
-      });
-      const { run } = state;
-      if (!run) continue;
-      if (events.length === 0) throw new AlreadyStarted();
-      this.renewal = setInterval(() => void this.append(renewLease).catch(this.onFailure), RENEW_EVERY_MS);
-      return {
-        heading: { start: run.start, settings },
-        follow: (ctx, signal) => this.follow(ctx, run, signal),
-      };
-    }
+  /** Makes the run exist, with `firstCall` in the same append. Output that comes meanwhile waits behind it. */
+  open(model: string, firstCall: Draft): Promise<Feed> {
+    const opened = this.start(model, firstCall);
+    this.writing = opened;
+    opened.catch(this.onFailure);
+    return opened;
   }
 
   add(entry: Entry): void {
@@ -149,6 +137,25 @@ export class Journal {
     clearTimeout(this.storeTimer);
     this.closed = true;
     this.changed.wake();
+  }
+
+  private async start(model: string, firstCall: Draft): Promise<Feed> {
+    const { payer, start, settings } = this.order;
+    const { parts, perAppend } = requestParts(this.order);
+    for (;;) {
+      const { state, events } = await this.ctx.execute(Runs, start.run_id, (stream, now) => {
+        const started = RunStarted.of(payer.workspace, { ...start, model, lease_until: iso(now + LEASE_MS) });
+        return storeRequest(stream, parts, perAppend, [started, ...previewOf(this.order), firstCall]);
+      });
+      const { run } = state;
+      if (!run) continue;
+      if (events.length === 0) throw new AlreadyStarted();
+      this.renewal = setInterval(() => void this.append(renewLease).catch(this.onFailure), RENEW_EVERY_MS);
+      return {
+        heading: { start: run.start, settings },
+        follow: (ctx, signal) => this.follow(ctx, run, signal),
+      };
+    }
   }
 
   private takeBatches(): Draft[] {

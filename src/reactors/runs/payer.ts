@@ -15,7 +15,7 @@ import { Tokens } from '../../commands/token/state.js';
 import { standingOf } from '../../commands/token/verify.js';
 import { activeWorkspace } from '../../commands/workspace/active.js';
 
-/** Judged before every call, so a suspension, a pause or a revoked token also stops a run between its steps. Gives its agent. */
+/** Judged before every call and tool, so a suspension, a pause or a revoked token also stops a run between its steps. Gives its agent. */
 export async function checkPayer(
   ctx: Context,
   { workspace, agentId, tokens }: Payer,

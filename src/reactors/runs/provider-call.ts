@@ -46,6 +46,8 @@ class Exchange {
   /** Undefined until the provider answers. */
   private status: number | undefined;
   private reasoningTokens = 0;
+  /** It answered 200, and then gave an error in place of any output. */
+  private declined = false;
 
   constructor(
     private readonly call: MeteredCall,
@@ -72,7 +74,8 @@ class Exchange {
   async settle(failure: Refusal | undefined, stopped: boolean): Promise<Spent> {
     const refusedWith = this.status !== undefined && this.status >= 300 ? this.status : undefined;
     // A provider that we walked away from may have been working. One that never answered, or said no, is not paid.
-    const usage = refusedWith || (this.status === undefined && !stopped) ? undefined : this.meter.usage;
+    const saidNo = refusedWith || (this.declined && this.meter.usage.estimated);
+    const usage = saidNo || (this.status === undefined && !stopped) ? undefined : this.meter.usage;
     const brokeOff = failure && !stopped && !refusedWith && failure.code !== 'output_too_large';
     const charged = await this.call.settle({
       status: refusedWith ?? CALL_STATUS[failure ? (stopped ? 'cancelled' : 'failed') : 'completed'],
@@ -107,8 +110,10 @@ class Exchange {
 
   private take(data: unknown): void {
     this.reasoningTokens = reasoningTokensIn(data) ?? this.reasoningTokens;
-    for (const event of this.decode(data))
+    for (const event of this.decode(data)) {
+      this.declined = event.type === 'error' && !this.reply.begun;
       this.reply.take(event.type === 'error' ? { ...event, message: this.shown(event.message) } : event);
+    }
   }
 
   private refusalOf(status: number, body: Buffer): Refusal {

@@ -32,6 +32,7 @@ export function providerError(message: string, code = 'provider_error'): Refusal
 /** Gathers one reply of a model, and passes what the caller should see on to the run's output as it comes. */
 export class ModelReply {
   text = '';
+  begun = false;
   stop: StopReason | undefined;
   private readonly bySlot = new Map<number, MadeCall>();
 
@@ -88,6 +89,7 @@ export class ModelReply {
   }
 
   private count(text: string): void {
+    this.begun = true;
     this.output.begun = true;
     this.output.characters += text.length;
     if (this.output.characters > MAX_OUTPUT_CHARS)

@@ -25,8 +25,10 @@ export interface Setting {
 export class Steps {
   readonly output: Output;
   private models: readonly Model[];
-  /** The model of the last call that was recorded. Undefined until the run exists. */
+  /** The model of the last call that was recorded. Undefined until the run has one. */
   private lastModel: Model | undefined;
+  /** The append that makes the run exist. */
+  private opening: Promise<void> | undefined;
 
   constructor(private readonly setting: Setting) {
     const { order, journal } = setting;
@@ -79,7 +81,7 @@ export class Steps {
     };
     const { api, webhook } = model;
     if (api === 'chat' || api === 'responses' || api === 'messages') {
-      await callProvider(attempt, api, reply);
+      await callProvider(attempt, api, reply).finally(() => this.opening);
       return reply;
     }
     if (!webhook) throw new Error(`${model.id} is no model for a run`);
@@ -102,7 +104,11 @@ export class Steps {
       runtime_until: runtimeUntil === undefined ? undefined : iso(runtimeUntil),
     });
     if (!this.lastModel) {
-      onStarted(await journal.open(model.id, began));
+      this.opening = journal.open(model.id, began).then(onStarted);
+      // The hold is durable and no reader has the run yet, so a provider can work while the start is written.
+      // But a runtime calls back into the run, and only this append says which of two attempts may call at all.
+      if (runtimeUntil !== undefined || order.repeatable) await this.opening;
+      else this.opening.catch(() => {});
     } else {
       if (model !== this.lastModel) journal.add({ type: 'fallback', model: model.id });
       await journal.append(() => [began]);
