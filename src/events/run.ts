@@ -77,6 +77,7 @@ export const RunCallBegan = defineEvent({
   plain: {
     ...run,
     hold_id: z.string(),
+    key_id: z.string().optional(),
     model: z.string(),
     estimated_input_tokens: z.int(),
     runtime_until: z.iso.datetime().optional(),

@@ -1,11 +1,13 @@
 // Whose credentials, budget and status a run uses.
 import assert from 'node:assert/strict';
+import { amountOf } from '#src/base/money.js';
 import { addMember, signUp } from '../support/accounts.js';
 import { newToken } from '../support/agents.js';
 import { delegateFrom } from '../support/capped-spending.js';
 import { ok, refused } from '../support/client.js';
 import { newProofKey } from '../support/dpop.js';
-import { gate, OPERATOR_KEY, sdkFor, useRuns } from '../support/runs.js';
+import { eventually } from '../support/eventually.js';
+import { gate, never, OPERATOR_KEY, sdkFor, useRuns } from '../support/runs.js';
 import { assignProvider, newVaultAgent, PROVIDER_KEY } from '../support/vault.js';
 
 const statuses = (replies) => replies.map(({ status }) => status).sort();
@@ -169,6 +171,23 @@ describe('the payer of a run', () => {
       const { error, usage } = await world.ended(id);
       assert.deepEqual([error.message, usage.cost], ['Token has been revoked', '0.10']);
       assert.deepEqual([world.models.requests.length, await noteTexts()], [1, []]);
+    });
+
+    it('is charged once for each call of a tree whose lease runs out, and holds nothing after', async () => {
+      const token = await tokenFor({ spend_limit: '1.00' });
+      world.models.reply(
+        { toolCalls: [{ name: 'run_sub_agent', arguments: { task: 'Part' } }] },
+        { text: 'One two', pause: never },
+      );
+      const { id } = await ok(token.post({ model: 'chat', background: true, sub_agent_preference: 'auto' }));
+      await eventually(() => world.models.requests.length === 2);
+      const child = await eventually(async () => (await world.get(id, '/children')).data[0]);
+      await world.server.advance(60_000);
+      const costs = [await world.ended(id), await world.ended(child.id)].map(({ usage }) =>
+        amountOf(usage.cost),
+      );
+      const { spent, held } = await ok(world.api.get(`/v1/tokens/${token.token_id}`));
+      assert.deepEqual([amountOf(spent), held], [costs[0] + costs[1], '0.00']);
     });
 
     it('needs a fresh proof for each request if it is bound to a key, and none for later steps', async () => {

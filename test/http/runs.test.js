@@ -398,6 +398,10 @@ describe('runs', () => {
     assert.ok(last.sequence_number > sequence_number);
     assert.deepEqual(await world.money(), { spent: response.usage.cost, held: '0.00' });
     await eventually(() => world.models.requests[0].aborted);
+    const settled = (await world.server.events()).find(
+      ({ type, data }) => type === 'CallSettled' && data.run_id === response.id,
+    );
+    assert.equal(settled.data.key_id, (await ok(world.api.get('/v1/me'))).api_key_id);
   });
 });
 

@@ -83,6 +83,7 @@ async function settle(ctx: Context, run: Run, call: OpenCall, verdict: Verdict):
       errorCode: verdict.error_code,
       durationMs: run.result?.duration_ms ?? Math.max(0, ctx.now() - call.beganAt),
       runId: run.start.run_id,
+      keyId: call.keyId,
     },
   );
   return spentOn(usage, charged ?? roundedUp(cost));

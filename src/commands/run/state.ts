@@ -32,6 +32,7 @@ export type Spent = Omit<DataOf<typeof RunCallEnded>, 'run_id'>;
 /** A call whose hold is not yet settled. */
 export interface OpenCall {
   readonly holdId: string;
+  readonly keyId?: string;
   readonly beganAt: number;
   readonly estimatedInputTokens: number;
   /** Of its output that has been stored. */
@@ -107,12 +108,13 @@ function evolveRun(run: Run, event: Event): Run {
   if (RunCallBegan.is(event)) {
     const {
       hold_id: holdId,
+      key_id: keyId,
       model,
       estimated_input_tokens: estimatedInputTokens,
       runtime_until,
     } = event.data;
     const runtimeUntil = runtime_until ? Date.parse(runtime_until) : undefined;
-    const began = { holdId, beganAt: event.at, estimatedInputTokens, runtimeUntil };
+    const began = { holdId, keyId, beganAt: event.at, estimatedInputTokens, runtimeUntil };
     return { ...run, model, call: { ...began, characters: 0, runtimeDeltas: 0 } };
   }
   if (RunCallEnded.is(event)) return { ...run, call: undefined, spent: spentTogether(run.spent, event.data) };

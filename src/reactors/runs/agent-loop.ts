@@ -92,14 +92,20 @@ export class AgentLoop {
       throw providerError('The model started no sub-agent, although one is required', 'no_sub_agent');
     this.mustDelegate = false;
     const ours = calls.filter(({ builtIn }) => builtIn);
-    // The model may have worked for minutes, and a tool acts in the payer's name.
-    if (ours.length > 0) await checkPayer(this.setting.ctx.renewed(), this.setting.order.payer);
+    if (ours.length > 0) await this.beforeTools();
     // Every tool has ended before the run can, however any one of them fares.
     const running = ours.map((call) => this.runTool(call));
     await Promise.allSettled(running);
     this.turns.push({ role: 'assistant', text, calls: await Promise.all(running) });
     this.setting.signal.throwIfAborted();
     return ours.length > 0 && ours.length === calls.length;
+  }
+
+  /** Tools can take long, so the call's cost is recorded first. They act in the payer's name, so it must still stand. */
+  private async beforeTools(): Promise<void> {
+    const { ctx, order, journal } = this.setting;
+    await journal.append(() => []);
+    await checkPayer(ctx.renewed(), order.payer);
   }
 
   private async runTool({ call, id, name, arguments: json }: MadeCall): Promise<AnsweredCall> {

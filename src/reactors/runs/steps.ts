@@ -99,6 +99,7 @@ export class Steps {
     const began = RunCallBegan.of(order.payer.workspace, {
       run_id: order.start.run_id,
       hold_id: holdId,
+      key_id: order.payer.keyId,
       model: model.id,
       estimated_input_tokens: inputTokens,
       runtime_until: runtimeUntil === undefined ? undefined : iso(runtimeUntil),
