@@ -7,6 +7,7 @@ import { refuseFlood } from '../../base/waiting.js';
 import { Context, type Core } from '../../commands/core/context.js';
 import { ANONYMOUS } from '../../events/core/envelope.js';
 import type { Reads } from '../../projections/core/reads.js';
+import { Admission } from './admission.js';
 import { type Family, familyOf, STATUS_OF } from './families.js';
 import { rateLimiter } from './rate-limits.js';
 import type { Http, Route } from './route.js';
@@ -52,6 +53,7 @@ export function createApp(
   { core, reads, metrics, stopping }: AppDependencies,
 ): Koa {
   const routing = new Routing(routes);
+  const shared = { reads, admission: new Admission() };
   const limitRate = rateLimiter(routes, core.settings, core.clock);
   const durations = new Histogram({
     name: 'keyledger_http_request_duration_seconds',
@@ -77,7 +79,7 @@ export function createApp(
       const tooMany = limitRate(route, http);
       if (tooMany) await refuseFlood(tooMany);
       const ctx = new Context(core, { actor: ANONYMOUS, requestId, cause: null });
-      await serveRoute(route, ctx, reads, http, found.params);
+      await serveRoute(route, ctx, shared, http, found.params);
     } catch (error) {
       answerFailure(http, route?.family ?? familyOf(http.req.url ?? ''), error, requestId, core.logger);
     }

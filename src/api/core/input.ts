@@ -1,10 +1,10 @@
 import { parse as parseForm } from 'node:querystring';
-import readStream from 'raw-body';
 import type { z } from 'zod';
-import { Refusal, type RefusalKind } from '../../base/errors.js';
-import { findJsonFault, isRecord, type JsonFault } from '../../base/json.js';
+import { overloaded, Refusal, type RefusalKind } from '../../base/errors.js';
+import { findJsonFault, type JsonFault } from '../../base/json.js';
 import { decodeText } from '../../base/text.js';
 import { validate } from '../../base/validation.js';
+import { holdBytes } from './admission.js';
 import type { Http, Route } from './route.js';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
@@ -28,26 +28,45 @@ export function checkInput<T>(schema: z.ZodType<T>, input: unknown, kind: Refusa
   return result.value;
 }
 
-export async function readBytes(http: Http, limit = MAX_BODY_BYTES): Promise<Buffer> {
-  if (!['', 'identity'].includes(http.get('content-encoding'))) {
-    throw new Refusal('unsupported_type', 'unsupported_encoding', 'Send the body without a Content-Encoding');
-  }
-  // Most bodies have arrived with their headers. One that trickles in must not hold its memory for long.
-  const deadline = http.req.complete
-    ? undefined
-    : setTimeout(() => http.req.destroy(), BODY_TIMEOUT_MS + limit / MIN_BYTES_PER_MS);
-  try {
-    return await readStream(http.req, { limit, length: http.get('content-length') || undefined });
-  } catch (error) {
-    if (!isRecord(error) || error.type !== 'entity.too.large') {
-      throw new Refusal('invalid', 'incomplete_body', 'The body ended early');
+/** Reads a body whole, within its limit, the node's room for bodies, and a time that a trickle cannot stretch. */
+export function readBytes(http: Http, limit = MAX_BODY_BYTES): Promise<Buffer> {
+  const { req } = http;
+  return new Promise((resolve, reject) => {
+    if (!['', 'identity'].includes(http.get('content-encoding'))) {
+      throw new Refusal(
+        'unsupported_type',
+        'unsupported_encoding',
+        'Send the body without a Content-Encoding',
+      );
     }
-    // Left unread, the rest would reset the connection before the client has seen the answer.
-    http.req.resume();
-    throw new Refusal('too_large', 'too_large', `The body is larger than ${limit} bytes`);
-  } finally {
-    clearTimeout(deadline);
-  }
+    const tooLarge = (): Refusal =>
+      new Refusal('too_large', 'too_large', `The body is larger than ${limit} bytes`);
+    const cutShort = (): Refusal => new Refusal('invalid', 'incomplete_body', 'The body ended early');
+    if (Number(http.get('content-length')) > limit) throw tooLarge();
+    if (req.destroyed) throw cutShort();
+
+    const deadline = setTimeout(() => req.destroy(), BODY_TIMEOUT_MS + limit / MIN_BYTES_PER_MS).unref();
+    const chunks: Buffer[] = [];
+    let size = 0;
+    // The rest flows on and is dropped. Left unread, it would reset the connection before the answer is seen.
+    const refuseBody = (refusal: Refusal): void => {
+      req.off('data', keep).resume();
+      chunks.length = 0;
+      reject(refusal);
+    };
+    const keep = (chunk: Buffer): void => {
+      size += chunk.length;
+      if (size > limit) refuseBody(tooLarge());
+      else if (holdBytes(http, chunk.length)) chunks.push(chunk);
+      else refuseBody(overloaded('Too many large bodies are being received'));
+    };
+    req.on('data', keep);
+    req.on('end', () => resolve(Buffer.concat(chunks.splice(0))));
+    req.on('close', () => {
+      clearTimeout(deadline);
+      if (!req.readableEnded) reject(cutShort());
+    });
+  });
 }
 
 /** An empty body reads as `{}`. */

@@ -1,8 +1,10 @@
 // What happens to a request once its route is known: authenticate, validate, handle once, reply.
+
 import type { Context } from '../../commands/core/context.js';
 import { beginKeyedRequest } from '../../commands/idempotency.js';
 import type { Reads } from '../../projections/core/reads.js';
 import { canonicalJson } from '../../proofs/canonical.js';
+import type { Admission } from './admission.js';
 import { invalidField, readBody, readQuery } from './input.js';
 import { type Http, isIdempotent, type Principal, Reply, type Request, type Route } from './route.js';
 
@@ -57,11 +59,12 @@ function send(http: Http, { status, body, options: { type, headers } }: Reply): 
 export async function serveRoute(
   route: Route,
   anonymous: Context,
-  reads: Reads,
+  { reads, admission }: { readonly reads: Reads; readonly admission: Admission },
   http: Http,
   params: Record<string, string>,
 ): Promise<void> {
   const caller = await route.access.authenticate(anonymous, http);
+  admission.enter(http, caller.workspaceId);
   const query = readQuery(http, route);
   const body = await readBody(http, route);
   const request = { ctx: anonymous.as(caller.actor), reads, caller, params, query, body, http };

@@ -6,6 +6,7 @@ import { messageOf, SetupError } from '../../base/errors.js';
 const GRACE_MS = 10_000;
 /** A connection on which nothing moves for this long is closed. */
 const IDLE_MS = 120_000;
+const MAX_CONNECTIONS = 10_000;
 
 export interface Listener {
   /** Where it listens, with the port that it really got. */
@@ -27,6 +28,7 @@ export async function listen(host: string, port: number): Promise<Listener> {
   };
   const server = createServer(options, (...request) => (handler ? handler(...request) : early.push(request)));
   server.timeout = IDLE_MS;
+  server.maxConnections = MAX_CONNECTIONS;
   try {
     await once(server.listen({ host, port, backlog: 4096 }), 'listening');
   } catch (error) {

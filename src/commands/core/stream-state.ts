@@ -13,6 +13,8 @@ export async function* readBackwards(
   for (let next = from, limit = 64; next !== NO_STREAM; limit = Math.min(limit * 4, PAGE)) {
     const page = await log.read(stream, { from: next, backwards: true, limit });
     yield* page;
+    // The embedded log answers without a pause of its own, and a long search must not hold up other requests.
+    if (limit === PAGE) await new Promise(setImmediate);
     next = (page.at(-1)?.revision ?? 0) - 1;
   }
 }
