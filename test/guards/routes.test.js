@@ -1,35 +1,19 @@
-// Tries every route in the table. Each module in fixtures/ may export:
-//   ids       by parameter name, a function (account, server) that makes such a thing and returns its id
-//   shared    the names of path parameters that belong to no workspace
-//   requests  by route id, a function (account, server) that returns { body, query } in place of its example
-//   setUp     starts the stand-ins that its routes call, and returns { config, env, close }
 import assert from 'node:assert/strict';
-import { readdirSync } from 'node:fs';
-import { isRecord } from '#src/base/json.js';
 import { signUp } from '../support/accounts.js';
 import { useServer } from '../support/server.js';
-
-const folder = new URL('./fixtures/', import.meta.url);
-const fixtures = await Promise.all(readdirSync(folder).map((file) => import(new URL(file, folder))));
-const ids = Object.assign({}, ...fixtures.map((fixture) => fixture.ids));
-const requests = Object.assign({}, ...fixtures.map((fixture) => fixture.requests));
-const shared = fixtures.flatMap((fixture) => fixture.shared ?? []);
+import { ids, requests, shared, startStandIns } from './load-fixtures.js';
 
 const snakeCase = (name) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 const paramsOf = (route) => [...route.path.matchAll(/\{(\w+)/g)].map(([, name]) => name);
 const pathWith = (route, value) => route.path.replace(/\{(\w+)(\.\.\.)?\}/g, (_all, name) => value(name));
-const merge = (a, b) =>
-  isRecord(a) && isRecord(b)
-    ? Object.fromEntries(Object.keys({ ...a, ...b }).map((key) => [key, merge(a[key], b[key])]))
-    : (b ?? a);
 
 describe('every route', () => {
-  const standIns = [];
+  let standIns;
   const server = useServer(async () => {
-    for (const { setUp } of fixtures) if (setUp) standIns.push(await setUp());
-    return standIns.map(({ config, env }) => ({ config, env })).reduce(merge, {});
+    standIns = await startStandIns();
+    return standIns.options;
   });
-  after(() => Promise.all(standIns.map(({ close }) => close?.())));
+  after(() => standIns.close());
 
   const guarded = () => server.node.all.routes.filter(({ access }) => access.bearer);
 

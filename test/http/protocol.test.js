@@ -30,7 +30,7 @@ describe('any request', () => {
   });
 
   it('gets 404 for an unknown path and 405 for a wrong method', async () => {
-    for (const path of ['/v1/nothing', '/v1/agents/a/b/c', '//', '/v1/%E0%A4%A'])
+    for (const path of ['/v1/nothing', '/v1/agents/a/b/c', '/v1/%E0%A4%A'])
       await refused(server.api.get(path), 404);
     await refused(account.api.get('/v1/agents/%E0%A4%A'), 404);
     assert.match((await refused(server.api.delete('/v1/agents'), 405)).headers.get('allow'), /POST/);

@@ -10,9 +10,10 @@ process.on('exit', () => {
   for (const child of running) child.kill('SIGKILL');
 });
 
-function launch(args, env, { cwd, discardLog } = {}) {
+function launch(args, env, { cwd, discardLog, wrapper = [] } = {}) {
   const stdio = ['pipe', 'pipe', discardLog ? 'ignore' : 'pipe'];
-  const child = spawn(process.execPath, [CLI, ...args], {
+  const [command, ...rest] = [...wrapper, process.execPath, CLI, ...args];
+  const child = spawn(command, rest, {
     env: { PATH: process.env.PATH, ...env },
     cwd,
     stdio,
@@ -39,8 +40,8 @@ export function runCli(args, { env = {}, cwd, input = '' } = {}) {
 }
 
 /** Starts `keyledger serve` as a process of its own, on the real clock. Get `env` from `environmentOf`. */
-export async function spawnServer(env, { discardLog = false } = {}) {
-  const { child, output, ended } = launch(['serve'], env, { discardLog });
+export async function spawnServer(env, { discardLog = false, wrapper } = {}) {
+  const { child, output, ended } = launch(['serve'], env, { discardLog, wrapper });
   const url = await new Promise((resolve, reject) => {
     child.stdout.on('data', () => {
       const [, found] = /ready at (\S+)\n/.exec(output.stdout) ?? [];
