@@ -19,7 +19,15 @@ export function createLogger(level: string, destination?: DestinationStream): Lo
       formatters: { level: (label) => ({ level: label }) },
       serializers: { err: (error: unknown) => describe(error) },
     },
+    // Lines go out together, within a tenth of a second.
     // Past the cap, lines are dropped: a reader that has stopped must not stop the server or fill its memory.
-    destination ?? pino.destination({ dest: 2, sync: false, maxLength: 8 * 1024 * 1024 }),
+    destination ??
+      pino.destination({
+        dest: 2,
+        sync: false,
+        minLength: 8192,
+        periodicFlush: 100,
+        maxLength: 8 * 1024 * 1024,
+      }),
   );
 }

@@ -1,10 +1,12 @@
 // Started by run.sh. Further arguments go to schemathesis.
+
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { ids, merge, startStandIns } from '../guards/load-fixtures.js';
 import { startModels } from '../stand-ins/models.js';
 import { startMollie } from '../stand-ins/mollie.js';
@@ -25,6 +27,8 @@ const PASSES = [
 ];
 const CHECKS =
   'not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance';
+
+const env = { ...process.env, SCHEMATHESIS_HOOKS: fileURLToPath(new URL('hooks.py', import.meta.url)) };
 
 const [fixtures, models, mollie, razorpay] = await Promise.all([
   startStandIns(),
@@ -66,7 +70,7 @@ async function pass(selection) {
     ...selection,
     ...process.argv.slice(2),
   ];
-  const [code] = await once(spawn(process.env.SCHEMATHESIS, args, { cwd, stdio: 'inherit' }), 'exit');
+  const [code] = await once(spawn(process.env.SCHEMATHESIS, args, { cwd, env, stdio: 'inherit' }), 'exit');
   if (code !== 0) process.exitCode = 1;
 }
 

@@ -40,7 +40,7 @@ describe('the proxy, forwarding', () => {
 
   it("keeps the method, path, query and body, under the provider's base URL", async () => {
     const { key } = await proxyAgent(account, { provider: 'neon' });
-    for (const method of ['POST', 'PUT', 'PATCH', 'DELETE']) {
+    for (const method of ['POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']) {
       assert.deepEqual(
         await ok(server.as(key).request(method, '/proxy/neon/projects/a%2Fb?x=1%202&x=', { n: 1 })),
         FINE.body,

@@ -37,9 +37,9 @@ const tag = 'Vault: providers';
 
 const limits = {
   allowedMethods: z
-    .array(z.enum(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']))
+    .array(z.enum(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']))
     .min(1)
-    .max(6)
+    .max(7)
     .nullish(),
   allowedPaths: z
     .array(z.string().max(256).startsWith('/', 'must begin with /'))
