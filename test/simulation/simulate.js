@@ -12,13 +12,14 @@ import { addSpender, checkBooks, issueLicense, moneyActions } from './workload/m
 import { neighbourActions } from './workload/neighbours.js';
 import { checkHistory, peopleActions } from './workload/people.js';
 import { checkEffects, checkReplay, drain } from './workload/replay.js';
+import { checkRuns, runActions } from './workload/runs.js';
 import { CONFIG, openWorkspace, PASSWORD, signIn } from './workload/workspace.js';
 import { bringDisasters } from './world/disasters.js';
 import { runToEnd, sleep } from './world/time.js';
 import { World } from './world/world.js';
 
 const USERS = 8;
-const ACTIONS = [...credentialActions, ...peopleActions, ...moneyActions, ...neighbourActions];
+const ACTIONS = [...credentialActions, ...peopleActions, ...moneyActions, ...runActions, ...neighbourActions];
 
 /** All that takes real time. It comes before the first node starts. */
 async function loadProduct() {
@@ -69,6 +70,7 @@ async function play(clients, actions) {
   for (const workspace of instance.workspaces) {
     checkEffects(clients, workspace);
     await checkBooks(clients, workspace);
+    await checkRuns(clients, workspace);
     await checkHistory(clients, workspace);
   }
   await checkReplay(clients, instance.workspaces);

@@ -4,8 +4,8 @@ import { onEveryNode } from './credentials.js';
 import { Gate } from './gate.js';
 import { APP_ID, MONTHLY_CENTS, recent } from './workspace.js';
 
-const centsOf = (amount) => Math.round(Number(amount) * 100);
-const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+export const centsOf = (amount) => Math.round(Number(amount) * 100);
+export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 async function grant(clients, workspace, { operator }) {
   const cents = clients.random.between(5, 60);
@@ -80,18 +80,18 @@ export async function addSpender(clients, workspace) {
 function callModel(clients, workspace) {
   const spender = clients.random.pick(workspace.spenders.slice(-2));
   return onEveryNode(clients, async (node) => {
-    const [user, cents] = [`call-${clients.nextSerial()}`, clients.random.between(1, 4)];
+    const cents = clients.random.between(1, 4);
+    const prompt = `call-${clients.nextSerial()} ${cents}`;
     const body = {
       model: 'cent',
-      messages: [{ role: 'user', content: 'Hello' }],
+      messages: [{ role: 'user', content: prompt }],
       max_tokens: 2 * cents,
-      user,
     };
     const reply = await clients.send(
       { as: spender.key, route: 'POST /proxy/openai/v1/chat/completions', body },
       node,
     );
-    workspace.calls.push({ user, cents, answered: succeeded(reply) });
+    workspace.calls.push({ prompt, cents, answered: succeeded(reply) });
     if (!succeeded(reply)) return;
     spender.answered = (spender.answered ?? 0) + 1;
     clients.checkStored('CallSettled', { agent_id: spender.id, status: 200 }, spender.answered);
@@ -117,8 +117,9 @@ function checkAdmissions(clients, { id, spenders }) {
     holds.set(data.hold_id, data);
     const live = [...holds.values()].filter(({ expires_at }) => expires_at > at);
     const held = (some) => sum(some.map(({ amount }) => centsOf(amount)));
-    const ofAgent = live.filter(({ agent_id }) => agent_id === data.agent_id);
     clients.check('money', held(live) <= balance, `${data.hold_id} was admitted past the balance`);
+    if (!data.agent_id) continue;
+    const ofAgent = live.filter(({ agent_id }) => agent_id === data.agent_id);
     clients.check(
       'money',
       held(ofAgent) <= left.get(data.agent_id),
@@ -129,7 +130,7 @@ function checkAdmissions(clients, { id, spenders }) {
 
 function spentOnCalls(clients, { id, calls }) {
   const { history, world } = clients;
-  const made = calls.filter(({ user }) => world.outside.modelCalls.includes(user));
+  const made = calls.filter(({ prompt }) => world.outside.modelCalls.includes(prompt));
   const holds = history.find('HoldPlaced', { workspace: id }).length;
   clients.check('money', made.length <= holds, `the provider got ${made.length} calls for ${holds} holds`);
   const charged = sum(history.find('CallSettled', { workspace: id }).map(({ data }) => centsOf(data.cost)));
@@ -177,7 +178,7 @@ export async function checkBooks(clients, workspace) {
 }
 
 export const moneyActions = [
-  [2, grant],
+  [3, grant],
   [8, reportUsage],
   [1, replaceLicense],
   [1.5, addSpender],

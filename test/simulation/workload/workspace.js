@@ -41,6 +41,7 @@ export async function openWorkspace(clients, name) {
     grants: [],
     reports: [],
     calls: [],
+    runs: [],
     checkpoints: [],
   };
 }

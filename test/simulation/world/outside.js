@@ -8,13 +8,15 @@ export const RECEIVER_URL = 'https://hooks.example.test';
 
 const FAILURE_RATE = 0.1;
 
+const promptOf = ({ messages }) => messages.at(-1).content;
+
 function json(status, body) {
   const headers = { 'content-type': 'application/json' };
   return { status, headers, body: Readable.from([Buffer.from(JSON.stringify(body))]) };
 }
 
 export class Outside {
-  /** The `user` field of each request, in which the workload names its call. */
+  /** The prompt of each request. It names its call, and ends with the number of tokens to answer with. */
   modelCalls = [];
   webhooks = [];
   mails = [];
@@ -29,12 +31,15 @@ export class Outside {
     const failed = this.#fails();
     const content = JSON.parse(body);
     if (origin === RECEIVER_URL) this.webhooks.push({ to: pathname.slice(1), accepted: !failed, ...content });
-    else if (origin === PROVIDER_URL) this.modelCalls.push(content.user);
+    else if (origin === PROVIDER_URL) this.modelCalls.push(promptOf(content));
     else throw new Error(`a node called ${origin}, which nobody gave it`);
     await this.#answerTo(node);
     if (failed) throw new EgressFailed('connection_lost', true);
-    const usage = { prompt_tokens: 5, completion_tokens: content.max_tokens / 2 };
-    return json(200, origin === PROVIDER_URL ? { choices: [], usage } : {});
+    if (origin === RECEIVER_URL) return json(200, {});
+    const usage = { prompt_tokens: 5, completion_tokens: Number(promptOf(content).split(' ').at(-1)) };
+    if (!content.stream) return json(200, { choices: [], usage });
+    const headers = { 'content-type': 'text/event-stream' };
+    return { status: 200, headers, body: Readable.from(this.#stream(node, usage)) };
   }
 
   async mail(node, { to }) {
@@ -43,6 +48,17 @@ export class Outside {
     this.mails.push({ to, accepted: !failed });
     await this.#answerTo(node);
     return failed ? { reason: 'ETIMEDOUT', permanent: false } : undefined;
+  }
+
+  /** Its words are too short for an estimate to come to more than the true count. */
+  async *#stream(node, usage) {
+    const frame = (data) => Buffer.from(`data: ${JSON.stringify(data)}\n\n`);
+    for (let token = 0; token < usage.completion_tokens; token += 1) {
+      yield frame({ choices: [{ delta: { content: 'a ' } }] });
+      await this.#answerTo(node);
+    }
+    yield frame({ choices: [{ delta: {}, finish_reason: 'stop' }], usage });
+    yield Buffer.from('data: [DONE]\n\n');
   }
 
   #fails() {
