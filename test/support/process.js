@@ -39,26 +39,31 @@ export function runCli(args, { env = {}, cwd, input = '' } = {}) {
   return ended;
 }
 
-/** Starts `keyledger serve` as a process of its own, on the real clock. Get `env` from `environmentOf`. */
-export async function spawnServer(env, { discardLog = false, wrapper } = {}) {
-  const { child, output, ended } = launch(['serve'], env, { discardLog, wrapper });
-  const url = await new Promise((resolve, reject) => {
+/** Starts `keyledger`, and waits until what it has printed matches `ready`. `found` is that match. */
+export async function spawnUntil(args, ready, { env = {}, ...options } = {}) {
+  const { child, output, ended } = launch(args, env, options);
+  const found = await new Promise((resolve, reject) => {
     child.stdout.on('data', () => {
-      const [, found] = /ready at (\S+)\n/.exec(output.stdout) ?? [];
-      if (found) resolve(found);
+      const match = ready.exec(output.stdout);
+      if (match) resolve(match);
     });
     ended.then(({ stderr }) => reject(new Error(`the server did not start: ${stderr}`)));
   });
-  const server = {
-    url,
+  return {
+    found,
     output,
     pid: child.pid,
-    as: (bearer) => clientOf(server, bearer),
     stop(signal = 'SIGTERM') {
       child.kill(signal);
       return ended;
     },
   };
+}
+
+/** Starts `keyledger serve` as a process of its own, on the real clock. Get `env` from `environmentOf`. */
+export async function spawnServer(env, options) {
+  const { found, ...started } = await spawnUntil(['serve'], /ready at (\S+)\n/, { ...options, env });
+  const server = { ...started, url: found[1], as: (bearer) => clientOf(server, bearer) };
   server.api = clientOf(server);
   return server;
 }

@@ -108,14 +108,8 @@ function Switcher({ workspaces }: { workspaces: readonly Item<'listWorkspaces'>[
   );
 }
 
-/** Without a `usable` workspace it offers only the account and the operator's pages. */
-export function Sidebar({
-  workspaces,
-  usable,
-}: {
-  workspaces: readonly Item<'listWorkspaces'>[];
-  usable: boolean;
-}): ReactNode {
+/** Without a workspace it offers only the account and the operator's pages. */
+export function Sidebar({ workspaces }: { workspaces: readonly Item<'listWorkspaces'>[] }): ReactNode {
   const { identity } = useViewer();
   const profile = useApi('getProfile', {}).data;
   const [open, setOpen] = useState(false);
@@ -138,7 +132,7 @@ export function Sidebar({
         <div className={open ? 'menu open' : 'menu'}>
           <Switcher workspaces={workspaces} />
           <nav aria-label="Main">
-            {usable &&
+            {identity.workspace_id &&
               Object.entries(GROUPS).map(([name, entries]) => (
                 <Group key={name} name={name} entries={entries} onLeave={close} />
               ))}

@@ -1,6 +1,6 @@
-import { type ReactNode, Suspense, useEffect, useRef } from 'react';
+import { lazy, type ReactNode, Suspense, useEffect, useRef } from 'react';
 import { Navigate, Outlet, useLocation } from 'react-router';
-import { type Item, seat } from '../api/client';
+import { type Item, isRefusal, seat } from '../api/client';
 import { useAll, useApi } from '../api/queries';
 import { LinkButton } from '../ui/button';
 import { Card, Gate, Page } from '../ui/layout';
@@ -9,23 +9,19 @@ import { useStore } from '../ui/store';
 import { Sidebar } from './navigation';
 import { useViewer, Viewer, ViewerContext } from './viewer';
 
-function NoWorkspace({ suspended }: { suspended: boolean }): ReactNode {
+const Suspended = lazy(() => import('../pages/account/suspended'));
+
+function NoWorkspace(): ReactNode {
   const action = (
     <LinkButton kind="primary" to="/account/workspaces">
       Your workspaces
     </LinkButton>
   );
   return (
-    <Page title={suspended ? 'Workspace suspended' : 'No workspace'}>
+    <Page title="No workspace">
       <Card>
-        <Empty
-          icon="team"
-          title={suspended ? 'The operator has suspended this workspace' : 'You are not in a workspace'}
-          action={action}
-        >
-          {suspended
-            ? 'Nothing in it is lost. Ask the operator of this instance to restore it.'
-            : 'Create one, or open the link in an invitation.'}
+        <Empty icon="team" title="You are not in a workspace" action={action}>
+          Create one, or open the link in an invitation.
         </Empty>
       </Card>
     </Page>
@@ -44,22 +40,16 @@ function Frame({ workspaces }: { workspaces: readonly Item<'listWorkspaces'>[] }
     main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
   }, [pathname]);
-  const suspended = workspaces.some(({ id, status }) => id === workspaceId && status === 'suspended');
-  const usable = workspaceId !== '' && !suspended;
   return (
     <div className="shell">
       <button type="button" className="button skip" onClick={() => main.current?.focus()}>
         Skip to content
       </button>
-      <Sidebar workspaces={workspaces} usable={usable} />
+      <Sidebar workspaces={workspaces} />
       <main ref={main} className="content stack" tabIndex={-1}>
         <Boundary at={pathname}>
           <Suspense fallback={<Loading />}>
-            {usable || /^\/(account|operator)/.test(pathname) ? (
-              <Outlet />
-            ) : (
-              <NoWorkspace suspended={suspended} />
-            )}
+            {workspaceId || /^\/(account|operator)/.test(pathname) ? <Outlet /> : <NoWorkspace />}
           </Suspense>
         </Boundary>
       </main>
@@ -85,6 +75,7 @@ function Seated(): ReactNode {
   const identity = useApi('getIdentity', {});
   const instance = useApi('getInstance', {});
   const workspaces = useAll('listWorkspaces', { query: { limit: 100 } });
+  if (isRefusal(identity.error, 403)) return <Suspended />;
   if (!identity.data || !instance.data || !workspaces.data) {
     const failed = [identity, instance, workspaces].find(({ isError }) => isError);
     return <Starting error={failed?.error} retry={() => failed?.refetch()} />;

@@ -10,6 +10,7 @@ import { Chips, Stat, Status, Time } from '../ui/display';
 import { count, duration, plural } from '../ui/format';
 import { Card, Page } from '../ui/layout';
 import { Empty, Loaded, Notice } from '../ui/states';
+import { Unverified } from './account/unverified';
 import {
   Budget,
   DAY_MS,
@@ -203,6 +204,7 @@ export default function Overview(): ReactNode {
       note="What your agents are doing, and what it costs."
       actions={<PeriodPicker value={period} onChange={setPeriod} />}
     >
+      <Unverified />
       <Loaded query={overview}>
         {(usage) => (
           <>

@@ -80,7 +80,7 @@ function Leave({ workspace }: { workspace: Workspace }): ReactNode {
 export default function Settings(): ReactNode {
   const { workspaceId, identity } = useViewer();
   return (
-    <Page title="Settings" note="For this workspace. Your own are under your name in the menu.">
+    <Page title="Settings" note="For this workspace. Your own settings are under your name in the menu.">
       <Loaded query={useApi('getWorkspace', { params: { workspace_id: workspaceId } })}>
         {(workspace) => (
           <div className="main-aside">

@@ -81,7 +81,7 @@ function FromCode({ request }: Pick<Result, 'request'>): ReactNode {
     );
   return (
     <>
-      <Code label="command that issues a token">
+      <Code unwrapped label="command that issues a token">
         {curl(`${instance.public_url}/v1/tokens`, request, key)}
       </Code>
       <Notice tone="warn">
@@ -106,7 +106,7 @@ export default function Start(): ReactNode {
           </Card>
           <Card title="2. Verify it" note="Your service asks this before it serves the agent.">
             {check ? (
-              <Code label="command that verifies the token">
+              <Code unwrapped label="command that verifies the token">
                 {curl(`${instance.public_url}/v1/tokens/verify`, check)}
               </Code>
             ) : (

@@ -60,7 +60,7 @@ function Invite(): ReactNode {
 
 function Controls({ member }: { member: Item<'listMembers'> }): ReactNode {
   const { isOwner, identity } = useViewer();
-  if (member.role === 'owner' && !isOwner) return null;
+  if (member.user_id === identity.user_id || (member.role === 'owner' && !isOwner)) return null;
   const params = { member_id: member.user_id };
   const name = member.display_name || member.email;
   return (
@@ -75,15 +75,14 @@ function Controls({ member }: { member: Item<'listMembers'> }): ReactNode {
       >
         <RoleField initial={member.role} />
       </FormDialog>
-      {member.user_id !== identity.user_id && (
-        <Confirm
-          compact
-          label="Remove"
-          title={`Remove ${name}?`}
-          warning="They lose access at once, and every API key and proxy key that they made stops working."
-          onSubmit={() => api.call('removeMember', { params })}
-        />
-      )}
+
+      <Confirm
+        compact
+        label="Remove"
+        title={`Remove ${name}?`}
+        warning="They lose access at once, and every API key and proxy key that they made stops working."
+        onSubmit={() => api.call('removeMember', { params })}
+      />
     </>
   );
 }

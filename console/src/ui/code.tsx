@@ -3,8 +3,16 @@ import { Button } from './button';
 
 const COPIED_MS = 2000;
 
-/** Text to copy. `label` says what it is. */
-export function Code({ label, children }: { label: string; children: string }): ReactNode {
+/** Text to copy. `label` says what it is. `unwrapped` keeps a long token from filling the page. */
+export function Code({
+  label,
+  unwrapped,
+  children,
+}: {
+  label: string;
+  unwrapped?: boolean;
+  children: string;
+}): ReactNode {
   const block = useRef<HTMLPreElement>(null);
   const [copied, setCopied] = useState(false);
   async function copy(): Promise<void> {
@@ -19,7 +27,9 @@ export function Code({ label, children }: { label: string; children: string }): 
   }
   return (
     <figure className="code" aria-label={label}>
-      <pre ref={block}>{children}</pre>
+      <pre ref={block} className={unwrapped ? 'unwrapped' : undefined} tabIndex={unwrapped ? 0 : undefined}>
+        {children}
+      </pre>
       <Button
         kind="quiet"
         compact

@@ -50,7 +50,13 @@ export function money(amount: number | string, currency: string): string {
 
 /** `require_approval` becomes "Require approval". */
 export function sentence(code: string): string {
-  return code.charAt(0).toUpperCase() + code.slice(1).replace(/[_.]/g, ' ');
+  return (
+    code.charAt(0).toUpperCase() +
+    code
+      .slice(1)
+      .replace(/[_.]|(?=[A-Z])/g, ' ')
+      .toLowerCase()
+  );
 }
 
 export function shortId(id: string): string {

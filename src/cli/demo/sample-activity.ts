@@ -68,9 +68,9 @@ function tokenIn(reply: Reply<'issueToken'>): string {
 
 async function delegate(api: Keyledger, { id, model }: SampleAgent): Promise<void> {
   const scope = ['proxy.openai'];
-  const hand = async (parent: string, intent: string, spend_limit: string): Promise<string> => {
+  const hand = async (parent: string, intent: string, spend_limit: string, ttl = 43_200): Promise<string> => {
     const token = tokenIn(
-      await api.as(parent).call('delegateToken', { body: { scope, intent, spend_limit } }),
+      await api.as(parent).call('delegateToken', { body: { scope, intent, spend_limit, ttl } }),
     );
     await callModel(api, token, model, 3000);
     return token;
@@ -83,7 +83,7 @@ async function delegate(api: Keyledger, { id, model }: SampleAgent): Promise<voi
     intent: 'Review this quarter’s suppliers',
   };
   const root = tokenIn(await api.call('issueToken', { body }));
-  await hand(await hand(root, 'Collect price lists', '1.00'), 'Read scanned catalogues', '0.50');
+  await hand(await hand(root, 'Collect price lists', '1.00'), 'Read scanned catalogues', '0.50', 21_600);
   await hand(root, 'Check delivery records', '0.75');
 }
 

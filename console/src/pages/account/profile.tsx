@@ -5,11 +5,12 @@ import { chooseTheme, theme } from '../../app/theme';
 import { Segments } from '../../ui/button';
 import { FormDialog } from '../../ui/dialog';
 import { Field } from '../../ui/fields';
-import { Action, Form, type Values } from '../../ui/form';
+import { Form, type Values } from '../../ui/form';
 import { Card } from '../../ui/layout';
-import { Loaded, Notice } from '../../ui/states';
+import { Loaded } from '../../ui/states';
 import { useStore } from '../../ui/store';
 import { NewPasswordField, PasswordField } from '../auth/credentials';
+import { Unverified } from './unverified';
 
 const THEMES = [
   ['system', 'System'],
@@ -43,20 +44,11 @@ function Password({ exists }: { exists: boolean }): ReactNode {
 
 export function Profile(): ReactNode {
   const chosen = useStore(theme);
-  const resend = (
-    <Action compact done="Link sent" run={() => api.call('resendVerification')}>
-      Send the link again
-    </Action>
-  );
   return (
     <Loaded query={useApi('getProfile', {})}>
       {(profile) => (
         <>
-          {!profile.email_verified && (
-            <Notice tone="warn" action={resend}>
-              Your address is not verified. Until it is, resetting your password also ends your API keys.
-            </Notice>
-          )}
+          <Unverified />
           <div className="main-aside">
             <Card title="Profile">
               <Form

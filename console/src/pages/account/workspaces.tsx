@@ -15,9 +15,8 @@ async function create(form: Values): Promise<void> {
   await switchTo((await api.call('createWorkspace', { body: { name: form.text('name') } })).id);
 }
 
-export function Workspaces(): ReactNode {
-  const { workspaceId } = useViewer();
-  const adding = (
+export function NewWorkspace(): ReactNode {
+  return (
     <FormDialog
       label="New workspace"
       kind="primary"
@@ -29,11 +28,15 @@ export function Workspaces(): ReactNode {
       <Field label="Name" name="name" />
     </FormDialog>
   );
+}
+
+export function Workspaces(): ReactNode {
+  const { workspaceId } = useViewer();
   return (
     <Card
       title="Your workspaces"
       note="Each has its own agents, keys, credit and audit log."
-      actions={adding}
+      actions={<NewWorkspace />}
     >
       <Loaded query={useAll('listWorkspaces', { query: { limit: 100 } })}>
         {(rows) => (

@@ -27,7 +27,9 @@ export function Issued({ reply }: { reply: Reply<'issueToken'> }): ReactNode {
   return (
     <>
       <Notice tone="good">Here is the token. It is shown only this once.</Notice>
-      <Code label="token">{reply.token}</Code>
+      <Code unwrapped label="token">
+        {reply.token}
+      </Code>
     </>
   );
 }

@@ -147,7 +147,7 @@ export function Credits(): ReactNode {
             <Stat
               label="Monthly credit left"
               value={millicents(balance.monthlyMillicents)}
-              note={`of ${millicents(balance.monthlyAllowanceMillicents)}, renewed ${day(balance.monthlyResetsAt)}`}
+              note={`of ${millicents(balance.monthlyAllowanceMillicents)}, renews ${day(balance.monthlyResetsAt)}`}
             />
             <Stat label="Top-up credit" value={millicents(balance.topupMillicents)} note="Never expires" />
           </div>

@@ -1,0 +1,97 @@
+import assert from 'node:assert/strict';
+import { makeOperator } from '#src/commands/user/operator.js';
+import { newEmail, PASSWORD, signUp } from '../support/accounts.js';
+import { creditOf, pay, useBilling } from '../support/billing.js';
+import { markup, useBrowser } from '../support/browser.js';
+import { refused } from '../support/client.js';
+
+describe('paying in the console', () => {
+  const visit = useBrowser();
+  const server = useBilling();
+
+  it('takes the wizard through a reload to the checkout', async () => {
+    const [ann, email] = [await visit(server), newEmail()];
+    await ann.open('/register');
+    await ann.fill(
+      {
+        'First name': markup('Ann'),
+        'Last name': markup('Lee'),
+        Email: email,
+        Phone: '+31 20 555 0100',
+        Country: 'NL',
+        Password: PASSWORD,
+      },
+      'Continue',
+    );
+    await ann.fill(
+      { 'Company name': markup('Shop'), Website: 'https://example.com', Industry: 'Retail' },
+      'Continue',
+    );
+    await ann.sees('State or region');
+    await ann.page.reload();
+    await ann.press('Back');
+    assert.equal(await ann.page.getByLabel('Company name').inputValue(), markup('Shop'));
+    await ann.press('Continue');
+    await ann.fill({ State: 'Utrecht' }, 'Continue');
+    await ann.page.getByRole('radio', { name: /Pro.*month/ }).check();
+    await ann.check();
+    await ann.press('Create account');
+    const checkout = await ann.page.getByRole('link', { name: 'Go to checkout' }).getAttribute('href');
+    assert.equal(checkout, [...server.razorpay.subscriptions.values()].at(-1).short_url);
+    assert.equal(await ann.page.evaluate(() => sessionStorage.length), 0);
+
+    await ann.signIn({ email, password: PASSWORD }, '/billing/plan');
+    await ann.sees('Finish checkout');
+  });
+
+  it('tops up at the provider, and issues and revokes a licence', async () => {
+    const ann = await visit(server);
+    await ann.page.route('https://pay.example.test/*', (route) =>
+      route.fulfill({ contentType: 'text/html', body: 'Pay here' }),
+    );
+    await ann.signIn(await signUp(server), '/billing');
+    await ann.press('Top up');
+    await ann.fill({ Amount: '12.50' }, 'Go to checkout');
+    await ann.sees('Pay here');
+    await pay(server, ann.page.url().split('/').at(-1));
+    await ann.open('/billing/transactions');
+    await ann.sees('+€12.50');
+
+    await ann.follow('Licences');
+    await ann.complete(
+      'Issue licence',
+      {
+        App: 'notes',
+        Platform: 'linux',
+        'Device fingerprint': 'abc123456789',
+        'Device name': markup('Desk'),
+      },
+      'Issue',
+    );
+    await ann.takeSecret('licence');
+    await ann.sees(markup('Desk'));
+    await ann.complete('Revoke', {});
+    await ann.sees('Revoked');
+  });
+
+  it('lets an operator with no workspace grant credit and suspend', async () => {
+    const operator = { email: newEmail(), password: PASSWORD };
+    await makeOperator(server.context(), operator);
+    await server.advance(1000);
+    const account = await signUp(server, { tenantName: markup('Tenant') });
+    const [root, ann] = [await visit(server), await visit(server)];
+    await root.signIn(operator, '/operator');
+    const row = root.page.getByRole('row', { name: account.email });
+    await row.getByRole('button', { name: 'Credit' }).click();
+    await root.fill({ Amount: '7', Reason: markup('Gift') }, 'Grant');
+    await root.sees('Credit granted');
+    assert.equal((await creditOf(account)).topup, 7);
+    await row.getByRole('button', { name: 'Suspend' }).click();
+    await root.press('Suspend');
+    await row.getByText('Suspended').waitFor();
+    await root.check();
+    await refused(account.api.get('/v1/agents'), 403);
+    await ann.signIn(account);
+    await ann.sees('The operator has suspended this workspace');
+  });
+});
