@@ -137,4 +137,21 @@ describe('accounts in the console', () => {
     await ann.sees('Your account has been erased');
     await refused(account.api.get('/v1/agents'), 401);
   });
+
+  it('changes the profile, the theme and the password', async () => {
+    const [account, ann] = [await signUp(server), await visit(server)];
+    await ann.signIn(account, '/account');
+    await ann.fill({ Name: markup('Anna') }, 'Save');
+    await ann.sees(markup('Anna'));
+    await ann.press('Dark');
+    await ann.page.reload();
+    await ann.press('Change password');
+    assert.equal(await ann.page.evaluate(() => getComputedStyle(document.body).colorScheme), 'dark');
+    await ann.fill({ 'Current password': 'wrong', 'New password': 'Another-horse-43' }, 'Save');
+    await ann.page.getByRole('alert').waitFor();
+    await ann.check();
+    await ann.fill({ 'Current password': account.password }, 'Save');
+    await ann.sees('Password saved');
+    await refused(account.person.get('/v1/me'), 401);
+  });
 });

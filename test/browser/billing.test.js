@@ -93,5 +93,31 @@ describe('paying in the console', () => {
     await refused(account.api.get('/v1/agents'), 403);
     await ann.signIn(account);
     await ann.sees('The operator has suspended this workspace');
+    await ann.check();
+    await row.getByRole('button', { name: 'Restore' }).click();
+    await row.getByText('Active').waitFor();
+    await ann.page.reload();
+    await ann.sees('Spent this month');
+  });
+
+  it('subscribes, cancels, and sets up auto-recharge', async () => {
+    const ann = await visit(server);
+    await ann.page.route('https://pay.example.test/*', (route) =>
+      route.fulfill({ contentType: 'text/html', body: 'Pay here' }),
+    );
+    async function payFor(button, page) {
+      await ann.press(button);
+      await ann.press('Go to checkout');
+      await ann.sees('Pay here');
+      await pay(server, ann.page.url().split('/').at(-1));
+      await ann.open(page);
+    }
+    await ann.signIn(await signUp(server), '/billing/plan');
+    await payFor('Choose Starter', '/billing/plan');
+    await ann.complete('Cancel plan', {});
+    await ann.sees(/^Ends$/);
+    await ann.follow('Credit');
+    await payFor('Set up auto-recharge', '/billing');
+    await ann.sees('Add €25.00 below €5.00');
   });
 });

@@ -217,4 +217,34 @@ describe('daily work in the console', () => {
     await ann.press('Try again');
     await ann.sees('No policies yet');
   });
+
+  it('hands over a token that someone else approved', async () => {
+    await ok(account.api.put('/v1/policies/default', { action: 'require_approval' }));
+    await ann.signIn(account, `/agents/${await newAgent('bot')}/tokens`);
+    await ann.complete('Issue token', { Scopes: 'a.read', 'Spend limit': '1.5' }, 'Issue');
+    await ann.follow('Approvals');
+    await ann.sees('someone else decides');
+    const [{ approval_id }] = (await ok(account.api.get('/v1/approvals'))).data;
+    await ok(account.person.post(`/v1/approvals/${approval_id}/approve`));
+    await ann.press('Approved');
+    await ann.press('Collect token');
+    assert.equal(
+      (await ok(server.api.post('/v1/tokens/verify', { token: await ann.takeSecret('token') }))).valid,
+      true,
+    );
+  });
+
+  it('keeps the longest names inside a phone', async () => {
+    const name = 'W'.repeat(200);
+    const agent = await newAgent(name);
+    await ok(account.api.put('/v1/policies/default', { action: 'require_approval' }));
+    await ok(ask(agent, 'a'.repeat(100), { intent: name }), 202);
+    await ann.page.setViewportSize({ width: 360, height: 740 });
+    await ann.signIn(account);
+    for (const path of ['/', '/agents', `/agents/${agent}`, '/approvals', '/audit']) {
+      await ann.open(path);
+      await ann.page.locator('main :is(a, h1)', { hasText: name }).first().waitFor();
+      await ann.check({ runOnly: ['target-size'] });
+    }
+  });
 });

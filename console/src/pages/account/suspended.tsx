@@ -3,7 +3,6 @@ import { signOut, switchTo } from '../../api/client';
 import { useAll } from '../../api/queries';
 import { Action } from '../../ui/form';
 import { Gate } from '../../ui/layout';
-import { NewWorkspace } from './workspaces';
 
 export default function Suspended(): ReactNode {
   const others = useAll('listWorkspaces', { query: { limit: 100 } }).data?.filter(
@@ -19,7 +18,6 @@ export default function Suspended(): ReactNode {
           Switch to {name}
         </Action>
       ))}
-      <NewWorkspace />
       <Action run={signOut}>Sign out</Action>
     </Gate>
   );

@@ -15,7 +15,7 @@ async function create(form: Values): Promise<void> {
   await switchTo((await api.call('createWorkspace', { body: { name: form.text('name') } })).id);
 }
 
-export function NewWorkspace(): ReactNode {
+function NewWorkspace(): ReactNode {
   return (
     <FormDialog
       label="New workspace"

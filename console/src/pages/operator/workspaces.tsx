@@ -61,6 +61,8 @@ function Controls({
   workspace: Item<'listAllWorkspaces'>;
 }): ReactNode {
   const params = { workspace_id: id };
+  // Suspending the workspace that the operator is in would shut them out of this page.
+  const own = id === useViewer().workspaceId;
   return (
     <>
       <FormDialog
@@ -102,17 +104,19 @@ function Controls({
           Restore
         </Action>
       ) : (
-        <Confirm
-          compact
-          label="Suspend"
-          title={`Suspend ${name}?`}
-          warning="Its members, keys and tokens are refused until you restore it."
-          onSubmit={(form) =>
-            api.call('suspendWorkspace', { params, body: { reason: form.optional('reason') } })
-          }
-        >
-          <Field label="Reason" name="reason" optional />
-        </Confirm>
+        !own && (
+          <Confirm
+            compact
+            label="Suspend"
+            title={`Suspend ${name}?`}
+            warning="Its members, keys and tokens are refused until you restore it."
+            onSubmit={(form) =>
+              api.call('suspendWorkspace', { params, body: { reason: form.optional('reason') } })
+            }
+          >
+            <Field label="Reason" name="reason" optional />
+          </Confirm>
+        )
       )}
     </>
   );
