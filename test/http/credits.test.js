@@ -156,7 +156,7 @@ describe('credits', () => {
       assert.deepEqual(await heldAndTotal(), [100, 100]);
       await assert.rejects(hold(account, '0.01'), { code: 'insufficient_credits' });
       assert.equal(await settleHold(server.context(), settled, outcome('0.05')), 5n * CENT);
-      assert.equal(await settleHold(server.context(), settled, outcome('0.05')), undefined);
+      assert.equal(await settleHold(server.context(), settled, outcome('0.07')), 5n * CENT);
       await releaseHold(server.context(), released);
       await extendHold(server.context(), extended, server.clock.now() + 2 * MINUTE_MS);
       assert.deepEqual(await heldAndTotal(), [70, 95]);

@@ -4,9 +4,10 @@ import { Refusal } from '../../base/errors.js';
 import { amountOf, formatAmount } from '../../base/money.js';
 import { roundedUp } from '../../base/pricing.js';
 import { pause } from '../../base/waiting.js';
-import { HoldExtended, HoldReleased } from '../../events/hold.js';
+import { HoldExtended, HoldPlaced, HoldReleased } from '../../events/hold.js';
 import { CallSettled } from '../../events/ledger.js';
-import type { Context } from '../core/context.js';
+import { type Context, streamOf } from '../core/context.js';
+import { readBackwards } from '../core/stream-state.js';
 import { requireGoodStanding } from '../subscription/standing.js';
 import { admit, type HoldRequest } from './admit.js';
 import { type CallOutcome, settle } from './charge.js';
@@ -61,16 +62,28 @@ export async function releaseHold(ctx: Context, { workspace, holdId }: HoldRef):
   );
 }
 
+/** What a hold that has ended was charged. The search goes back no further than the hold itself. */
+async function earlierCharge(ctx: Context, { workspace, holdId }: HoldRef): Promise<bigint | undefined> {
+  const { log, catalogue } = ctx.core.streams.deps;
+  for await (const record of readBackwards(log, streamOf(Ledgers, workspace))) {
+    if (!record.payload.includes(`"${holdId}"`)) continue;
+    const event = catalogue.decode(record);
+    if (CallSettled.is(event)) return amountOf(event.data.cost);
+    if (HoldPlaced.is(event)) break;
+  }
+  return undefined;
+}
+
 async function settleOnce(ctx: Context, hold: HoldRef, call: CallOutcome): Promise<bigint | undefined> {
   const { events } = await executeOnLedger(ctx, hold.workspace, (ledger, terms, now) =>
     settle(ledger, terms, hold.holdId, call, now),
   );
   const settled = events.find((event) => CallSettled.is(event));
-  return settled && amountOf(settled.data.cost);
+  return settled ? amountOf(settled.data.cost) : earlierCharge(ctx, hold);
 }
 
 /**
- * Charges and records a call, once. Resolves to the charge, or undefined if the hold had already ended.
+ * Charges and records a call, once. Resolves to the charge, whoever made it, or undefined if there is none.
  * No client sends a settlement again, so it waits out a busy ledger or a short outage of the log.
  */
 export async function settleHold(

@@ -1,6 +1,6 @@
 // Ends a run that no node is executing: an outside runtime has it, or its node has died. Any node may do this.
 import { formatAmount } from '../../base/money.js';
-import { costOf, FREE, NO_TOKENS, roundedUp, type TokenCounts } from '../../base/pricing.js';
+import { costOf, FREE, NO_TOKENS, type TokenCounts } from '../../base/pricing.js';
 import { catalogueSettings } from '../../settings/sections/catalogue.js';
 import type { Context } from '../core/context.js';
 import { settleHold } from '../ledger/holds.js';
@@ -86,7 +86,7 @@ async function settle(ctx: Context, run: Run, call: OpenCall, verdict: Verdict):
       keyId: call.keyId,
     },
   );
-  return spentOn(usage, charged ?? roundedUp(cost));
+  return spentOn(usage, charged ?? 0n);
 }
 
 /** Does nothing to a run that has ended or is in good hands. Each of its two steps can be repeated. */
