@@ -14,7 +14,7 @@ export default defineConfig({
     assetsInlineLimit: 0,
     reportCompressedSize: false,
     license: { fileName: 'licences.md' },
-    // The first releases with Ed25519 in WebCrypto are later still; the rest of the console works in these.
+    // The first releases that have CSS light-dark().
     target: ['chrome123', 'firefox120', 'safari17.5'],
   },
 });

@@ -135,7 +135,9 @@ export default function Start(): ReactNode {
               </li>
               <li>
                 <Link to="/audit">Read the audit log</Link>
-                <p className="muted small">Each of these steps is there, with a proof that you can check.</p>
+                <p className="muted small">
+                  Every token that is issued is there, with a proof that you can check.
+                </p>
               </li>
             </ul>
           </Card>
