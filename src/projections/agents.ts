@@ -32,22 +32,24 @@ export const agentsByWorkspace = agents.index('workspace', {
   filter: ['status', 'project_id'],
 });
 
+function docOf({ data, workspace, at }: Event<DataOf<typeof AgentRegistered>>): AgentDoc {
+  const { agent_id: id, ...fields } = data;
+  const project_id = fields.project_id ?? defaultProjectId(workspace);
+  return { id, workspace, ...fields, project_id, status: 'active', createdAt: at, updatedAt: at };
+}
+
+/** The agent that `events` registered. Its private key is shown once, so that reply must wait for no read model. */
+export function newAgentIn(events: readonly Event[]): AgentDoc {
+  for (const event of events) if (AgentRegistered.is(event)) return docOf(event);
+  throw new Error('no agent was registered');
+}
+
 function becomes(status: AgentStatus): (event: Event<{ agent_id: string }>, batch: Batch) => Promise<void> {
   return ({ data, at }, batch) => batch.patch(agents, data.agent_id, { status, updatedAt: at });
 }
 
 export const agentsProjection = model.project([
-  on(AgentRegistered, ({ data: { agent_id: id, ...fields }, workspace, at }, batch) =>
-    batch.put(agents, {
-      id,
-      workspace,
-      ...fields,
-      project_id: fields.project_id ?? defaultProjectId(workspace),
-      status: 'active',
-      createdAt: at,
-      updatedAt: at,
-    }),
-  ),
+  on(AgentRegistered, (event, batch) => batch.put(agents, docOf(event))),
   on(AgentUpdated, ({ data: { agent_id: id, ...fields }, at }, batch) =>
     batch.patch(agents, id, { ...fields, updatedAt: at }),
   ),

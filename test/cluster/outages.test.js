@@ -93,10 +93,10 @@ describe('two nodes, while a store is down', () => {
   });
 
   for (const fault of ['cut', 'silence']) {
-    it(`go on issuing, verifying and revoking without the read models (${fault})`, async () => {
+    it(`go on registering agents, and issuing, verifying and revoking without the read models (${fault})`, async () => {
       readModels[fault]();
       try {
-        await newToken(account, { agent_id: issued.agent_id });
+        await newToken(account, { agent_id: await newAgent(account) });
         await revoke();
         assert.equal((await verify(b, issued.token)).valid, false);
         await Promise.all([unavailable(listOnB()), readinessNames('readModels', 'coordination')]);

@@ -8,7 +8,7 @@ import type { Context } from '../../commands/core/context.js';
 import { allowedDomainsField, requireVerifiedDomains } from '../../commands/domain/allowed.js';
 import { keyPairFrom, publicJwk, SEED_BYTES } from '../../crypto/ed25519.js';
 import { agentStatusSchema } from '../../events/agent.js';
-import { type AgentDoc, agents, agentsByWorkspace } from '../../projections/agents.js';
+import { type AgentDoc, agents, agentsByWorkspace, newAgentIn } from '../../projections/agents.js';
 import type { Reads } from '../../projections/core/reads.js';
 import { member } from '../core/access.js';
 import {
@@ -96,17 +96,16 @@ export const agentRoutes: Route[] = [
     example: { body: { name: 'order-processor', owner: 'ops-team' } },
     status: 201,
     reply: agentInfo.extend({ private_key: ed25519Jwk.extend({ d: z.string() }).optional() }),
-    async handle(request) {
-      const { ctx, caller, body } = request;
+    async handle({ ctx, caller, body }) {
       await requireVerifiedDomains(ctx, caller.workspaceId, body.allowed_domains);
       const id = ctx.newId(AGENT_ID);
       const seed = ctx.randomBytes(SEED_BYTES);
       const x = body.public_key?.x ?? keyPairFrom(seed).publicKey.toString('base64url');
-      await ctx.execute(Agents, id, () =>
+      const { events } = await ctx.execute(Agents, id, () =>
         registerAgent(caller.workspaceId, { ...body, agent_id: id, public_key: x }),
       );
       const privateKey = body.public_key ? undefined : { ...publicJwk(x), d: seed.toString('base64url') };
-      return { ...(await show(request, id)), private_key: privateKey };
+      return { ...(await present(ctx, newAgentIn(events))), private_key: privateKey };
     },
   }),
   route({
