@@ -12,6 +12,7 @@ import type { Logger } from '../../base/logger.js';
 import { pause } from '../../base/waiting.js';
 import type { Feed, FeedHandler } from '../../ports/feed.js';
 import { entryIn, messageBatches, withoutData } from './kafka-message.js';
+import { stopIdlePolling } from './kafka-timer.js';
 import type { LogFeed } from './log.js';
 
 const PARTITIONS = 6;
@@ -20,6 +21,8 @@ const HANDLED_AT_ONCE = 500;
 const PATIENCE_MS = 1500;
 /** Enough for a leader election. After that the job starts again, with new connections. */
 const RETRY = { retries: 4, initialRetryTime: 50, maxRetryTime: 500 };
+
+stopIdlePolling();
 
 export interface KafkaFeedOptions extends Pick<KafkaConfig, 'ssl' | 'sasl'> {
   readonly brokers: string[];
