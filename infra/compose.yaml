@@ -9,9 +9,13 @@ x-node: &node
   environment:
     KEYLEDGER_MASTER_KEY: ${KEYLEDGER_MASTER_KEY:?make one with openssl rand -base64 32, and keep it}
     KEYLEDGER_PUBLIC_URL: ${KEYLEDGER_PUBLIC_URL:-http://127.0.0.1:8080}
+    KEYLEDGER_SMTP_URL: ${KEYLEDGER_SMTP_URL:-}
+    KEYLEDGER_EGRESS_ALLOW: ${KEYLEDGER_EGRESS_ALLOW:-}
     KEYLEDGER_ESDB_URL: esdb://eventstoredb:2113?tls=false
     KEYLEDGER_MONGO_URL: mongodb://mongodb:27017/?replicaSet=rs0
     KEYLEDGER_KAFKA_BROKERS: kafka:9092
+  # Without SMTP, either node may write a mail to /data/outbox, and either may have to erase it.
+  volumes: ["data:/data"]
   depends_on:
     eventstoredb: { condition: service_healthy }
     mongodb: { condition: service_healthy }
@@ -71,6 +75,7 @@ services:
       KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: "1"
 
 volumes:
+  data: {}
   eventstoredb: {}
   mongodb: {}
   kafka: {}

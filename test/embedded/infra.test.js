@@ -5,6 +5,7 @@ import { readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { parse } from 'yaml';
 import { loadSettings } from '#src/settings/load.js';
+import { feedSettings } from '#src/settings/sections/feed.js';
 import { storeSettings } from '#src/settings/sections/stores.js';
 import { startServer } from '../support/server.js';
 
@@ -13,13 +14,19 @@ const read = (name) => readFileSync(new URL(`../../infra/${name}`, import.meta.u
 describe('the container files', () => {
   it('give each node valid settings that put every store on a service of the stack', async () => {
     const { services } = parse(read('compose.yaml'), { merge: true });
-    const given = {
-      KEYLEDGER_MASTER_KEY: Buffer.alloc(32).toString('base64'),
-      KEYLEDGER_PUBLIC_URL: 'https://example.com',
-    };
+    const shell = { KEYLEDGER_MASTER_KEY: Buffer.alloc(32).toString('base64') };
+    const filled = (text) =>
+      text.replace(/\$\{(\w+):[-?](.*)\}/, (_all, name, fallback) => shell[name] ?? fallback);
     for (const node of ['node-a', 'node-b']) {
-      const { urls } = storeSettings.of(await loadSettings({ ...services[node].environment, ...given }));
+      const { environment, volumes } = services[node];
+      const settings = await loadSettings(
+        Object.fromEntries(Object.entries(environment).map(([name, text]) => [name, filled(text)])),
+      );
+      const { urls } = storeSettings.of(settings);
       for (const url of Object.values(urls)) assert.ok(services[new URL(url).hostname], url);
+      const [broker] = feedSettings.of(settings).brokers;
+      assert.equal(services.kafka.environment.KAFKA_ADVERTISED_LISTENERS, `PLAINTEXT://${broker}`);
+      assert.deepEqual(volumes, ['data:/data']);
     }
   });
 
