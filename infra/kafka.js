@@ -33,7 +33,7 @@ function properties(dir, broker, controller) {
     .join('');
 }
 
-/** `crash(whileDown)` kills the broker and then starts it again with its data. `stop()` throws the data away. */
+/** Resolves to `{ brokers, description, stop, crash, freeze }`. Its data is thrown away at `stop`. */
 export async function startKafka() {
   const jars = join(await installed(`kafka-${VERSION}`, fetchJars), '*');
   const java = ['-Xmx512m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', jars];
@@ -45,17 +45,12 @@ export async function startKafka() {
     writeFileSync(file, properties(dir, brokers, controller));
     const clusterId = `--cluster-id=${randomBytes(16).toString('base64url')}`;
     await run('java', [...java, 'kafka.tools.StorageTool', 'format', clusterId, '-c', file]);
-    const start = () => launch('java', [...java, 'kafka.Kafka', file], 'Kafka Server started');
-    let end = await start();
+    const { end, ...faults } = await launch('java', [...java, 'kafka.Kafka', file], 'Kafka Server started');
     return {
       brokers,
       description: `Kafka ${VERSION}, a local process`,
       stop: () => end().then(remove),
-      async crash(whileDown) {
-        await end();
-        await whileDown();
-        end = await start();
-      },
+      ...faults,
     };
   } catch (error) {
     remove();

@@ -42,8 +42,8 @@ export async function freePorts(count) {
   return ports;
 }
 
-/** Resolves, once the server has printed `ready`, to the way to kill it. It does not outlive this process. */
-export async function launch(command, args, ready) {
+/** Resolves once the server has printed `ready`. It does not outlive this process. */
+async function start(command, args, ready) {
   const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'] });
   const kill = () => child.kill('SIGKILL');
   process.on('exit', kill);
@@ -59,8 +59,22 @@ export async function launch(command, args, ready) {
     }
     ended.then(() => reject(new Error(`${command} did not start:\n${tail}`)), reject);
   }).finally(() => clearTimeout(timer));
-  return async () => {
-    kill();
-    await ended;
+  return { child, end: () => Promise.all([kill(), ended]) };
+}
+
+/** Starts a server. `crash` kills it and starts it again with its data; `freeze` stops it in its tracks for a time. */
+export async function launch(command, args, ready) {
+  let running = await start(command, args, ready);
+  return {
+    end: () => running.end(),
+    async crash(whileDown) {
+      await running.end();
+      await whileDown();
+      running = await start(command, args, ready);
+    },
+    async freeze(whileFrozen) {
+      running.child.kill('SIGSTOP');
+      await whileFrozen().finally(() => running.child.kill('SIGCONT'));
+    },
   };
 }

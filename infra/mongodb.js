@@ -67,7 +67,7 @@ export async function initiateReplicaSet(url, host) {
   }
 }
 
-/** Resolves to `{ url, description, stop }`. Its data is thrown away at `stop`. */
+/** Resolves to `{ url, description, stop, crash, freeze }`. Its data is thrown away at `stop`. */
 export async function startMongo({ replicaSet = true } = {}) {
   const mongod = join(await installed(`mongodb-${VERSION}`, fetchInto), 'mongod');
   const [port] = await freePorts(1);
@@ -89,15 +89,16 @@ export async function startMongo({ replicaSet = true } = {}) {
     ...(replicaSet ? ['--replSet=rs0', '--oplogSize=128'] : []),
   ];
   const url = `mongodb://127.0.0.1:${port}/?directConnection=true`;
-  let end;
+  let server;
   const stop = async () => {
-    await end?.();
+    await server?.end();
     remove();
   };
   try {
-    end = await launch(mongod, options, 'Waiting for connections');
+    server = await launch(mongod, options, 'Waiting for connections');
     if (replicaSet) await initiateReplicaSet(url, `127.0.0.1:${port}`);
-    return { url, description: `MongoDB ${VERSION}, a local process`, stop };
+    const { crash, freeze } = server;
+    return { url, description: `MongoDB ${VERSION}, a local process`, stop, crash, freeze };
   } catch (error) {
     await stop();
     throw error;

@@ -1,4 +1,4 @@
-// Runs tests on the cluster deployment: `node test/cluster/run.js [--containers] [--without-kafka] [--grep TEXT] [FILE…]`.
+// Runs tests on the cluster deployment: `node test/cluster/run.js [--containers] [--without-kafka] [--jobs N] [--grep TEXT] [FILE…]`.
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
@@ -16,6 +16,7 @@ const { values: flags, positionals: files } = parseArgs({
   options: {
     containers: { type: 'boolean' },
     'without-kafka': { type: 'boolean' },
+    jobs: { type: 'string', default: '2' },
     grep: { type: 'string' },
     reporter: { type: 'string', default: 'dot' },
   },
@@ -62,6 +63,9 @@ async function runMocha(cluster, signal) {
     '--no-config',
     '--enable-source-maps',
     '--exit',
+    // Each test instance has streams, databases and a topic of its own, so files can run side by side.
+    '--parallel',
+    `--jobs=${flags.jobs}`,
     '--timeout=90000',
     `--reporter=${flags.reporter}`,
   ];

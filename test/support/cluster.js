@@ -1,8 +1,7 @@
 // Test instances on the servers that test/cluster/run.js has started or been given.
-import { randomBytes } from 'node:crypto';
 import { MongoClient } from 'mongodb';
 import { startEventStore } from '../stand-ins/eventstoredb.js';
-import { tempDir } from './temp.js';
+import { clusterSettings } from './deployment.js';
 
 /** `{ name, mongoUrl, localMongo, logUrl, brokers }`. Every database and topic of this run starts with `name`. */
 export const servers = JSON.parse(process.env.TEST_CLUSTER);
@@ -47,14 +46,12 @@ export async function clusterDeployment({ standIn = false } = {}) {
   return {
     log,
     databases,
-    env: {
-      KEYLEDGER_DATA_DIR: tempDir(),
-      KEYLEDGER_MASTER_KEY: randomBytes(32).toString('base64'),
-      KEYLEDGER_ESDB_URL: log?.url ?? servers.logUrl,
-      KEYLEDGER_ESDB_NAMESPACE: name,
-      KEYLEDGER_MONGO_URL: databaseUrl(database),
-      ...(servers.brokers && { KEYLEDGER_KAFKA_BROKERS: servers.brokers, KEYLEDGER_KAFKA_TOPIC: name }),
-    },
+    env: clusterSettings({
+      name,
+      logUrl: log?.url ?? servers.logUrl,
+      mongoUrl: databaseUrl(database),
+      brokers: servers.brokers,
+    }),
     async close() {
       if (closed) return;
       closed = true;
