@@ -11,6 +11,17 @@ export const MINUTE_MS = 60 * SECOND_MS;
 export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
 
+// Under load most calls fall in the same few seconds, and formatting a date is slow.
+const isoBySecond = new Map<number, string>();
+
 export function iso(timeMs: number): string {
-  return new Date(timeMs).toISOString();
+  if (!Number.isInteger(timeMs) || timeMs < 0) return new Date(timeMs).toISOString();
+  const ms = timeMs % SECOND_MS;
+  let second = isoBySecond.get(timeMs - ms);
+  if (second === undefined) {
+    if (isoBySecond.size > 64) isoBySecond.clear();
+    second = new Date(timeMs).toISOString().slice(0, -4);
+    isoBySecond.set(timeMs - ms, second);
+  }
+  return `${second}${String(ms).padStart(3, '0')}Z`;
 }

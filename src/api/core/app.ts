@@ -10,7 +10,7 @@ import type { Reads } from '../../projections/core/reads.js';
 import { Admission } from './admission.js';
 import { type Family, familyOf, STATUS_OF } from './families.js';
 import { rateLimiter } from './rate-limits.js';
-import type { Http, Route } from './route.js';
+import { type Http, Reply, type Route } from './route.js';
 import { Routing } from './routing.js';
 import { serveRoute } from './serve-route.js';
 
@@ -19,6 +19,24 @@ export interface AppDependencies {
   readonly reads: Reads;
   readonly metrics: Registry;
   readonly stopping: AbortSignal;
+}
+
+function send(http: Http, { status, body, options: { type, headers } }: Reply): void {
+  if (headers) http.set(headers);
+  if (type || body === undefined) {
+    http.status = status;
+    if (type) Object.assign(http, { type, body });
+    return;
+  }
+  // Nearly every reply is JSON, for which Koa would look up the type and try the body as each kind of stream.
+  const text = JSON.stringify(body);
+  http.respond = false;
+  http.res
+    .writeHead(status, {
+      'Content-Type': 'application/json; charset=utf-8',
+      'Content-Length': Buffer.byteLength(text),
+    })
+    .end(text);
 }
 
 function answerFailure(http: Http, family: Family, error: unknown, requestId: string, logger: Logger): void {
@@ -79,11 +97,13 @@ export function createApp(
       const tooMany = limitRate(route, http);
       if (tooMany) await refuseFlood(tooMany);
       const ctx = new Context(core, { actor: ANONYMOUS, requestId, cause: null });
-      await serveRoute(route, ctx, shared, http, found.params);
+      const reply = await serveRoute(route, ctx, shared, http, found.params);
+      if (stopping.aborted) http.set('Connection', 'close');
+      if (reply !== Reply.written) send(http, reply);
     } catch (error) {
+      if (stopping.aborted) http.set('Connection', 'close');
       answerFailure(http, route?.family ?? familyOf(http.req.url ?? ''), error, requestId, core.logger);
     }
-    if (stopping.aborted) http.set('Connection', 'close');
     // The route's pattern, never the URL: paths and queries can hold secrets.
     const name = route ? `${route.method} ${route.path}` : 'none';
     const ms = performance.now() - startedAt;

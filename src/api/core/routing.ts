@@ -18,12 +18,15 @@ function routerPath(path: string): string {
 export class Routing {
   private readonly routers = new Map<string, Router>();
   private readonly routes = new Map<string, Route>();
+  /** By method and path, the routes that have no parameter and so need no router. */
+  private readonly fixed = new Map<string, Route>();
 
   constructor(routes: readonly Route[]) {
     // "{" sorts after the letters, which puts a fixed segment ahead of a parameter in the same place.
     for (const route of routes.toSorted((a, b) => (a.path < b.path ? -1 : 1))) {
       if (this.routes.has(route.id)) throw new Error(`two routes have the id ${route.id}`);
       this.routes.set(route.id, route);
+      if (!route.path.includes('{')) this.fixed.set(route.method + route.path, route);
       const router = this.routers.get(sectionOf(route.path)) ?? new Router({ sensitive: true });
       router.register(routerPath(route.path), [route.method], () => {}, { name: route.id });
       this.routers.set(sectionOf(route.path), router);
@@ -31,6 +34,8 @@ export class Routing {
   }
 
   find(method: string, path: string): { route: Route; params: Record<string, string> } {
+    const fixed = this.fixed.get(method + path);
+    if (fixed) return { route: fixed, params: {} };
     const matched = this.match(method, path);
     const [layer] = matched?.pathAndMethod ?? [];
     const route = this.routes.get(layer?.name ?? '');

@@ -1,4 +1,4 @@
-// What happens to a request once its route is known: authenticate, validate, handle once, reply.
+// What happens to a request once its route is known: authenticate, validate, handle once.
 
 import type { Context } from '../../commands/core/context.js';
 import { beginKeyedRequest } from '../../commands/idempotency.js';
@@ -46,30 +46,18 @@ async function handleOnce(route: Route, request: AnyRequest, key: string): Promi
   return reply;
 }
 
-function send(http: Http, { status, body, options: { type, headers } }: Reply): void {
-  http.status = status;
-  if (headers) http.set(headers);
-  if (type) http.type = type;
-  if (body === undefined) return;
-  // Koa would look the type up, and try the body as each kind of stream, for every reply.
-  if (!type) http.res.setHeader('Content-Type', 'application/json; charset=utf-8');
-  http.body = type ? body : JSON.stringify(body);
-}
-
 export async function serveRoute(
   route: Route,
   anonymous: Context,
   { reads, admission }: { readonly reads: Reads; readonly admission: Admission },
   http: Http,
   params: Record<string, string>,
-): Promise<void> {
+): Promise<Reply> {
   const caller = await route.access.authenticate(anonymous, http);
   admission.enter(http, caller.workspaceId);
   const query = readQuery(http, route);
   const body = await readBody(http, route);
   const request = { ctx: anonymous.as(caller.actor), reads, caller, params, query, body, http };
   const key = isIdempotent(route) ? http.req.headers['idempotency-key'] : undefined;
-  const reply = await (key === undefined ? handle(route, request) : handleOnce(route, request, String(key)));
-  if (reply === Reply.written) return;
-  send(http, reply);
+  return key === undefined ? handle(route, request) : handleOnce(route, request, String(key));
 }

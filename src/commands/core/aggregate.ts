@@ -7,6 +7,8 @@ export interface Aggregate<State> {
   /** Its streams are named `<name>-<id>`. Stored, so it never changes; no hyphen. */
   readonly name: string;
   readonly initial: State;
+  /** Its streams are many and short, so a new one is not cached until it is first loaded. */
+  readonly numerous?: boolean;
   evolve(state: State, event: Event): State;
   /**
    * For a busy stream: after every so many events the loop appends one that restates the whole state, and a

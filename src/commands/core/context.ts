@@ -129,8 +129,10 @@ export class Context {
     const pace = this.core.pace();
     if (pace) await pace;
     const loop = this.core.streams.loopOf(aggregate);
-    if (this.unusedIds.delete(id)) loop.assumeEmpty(stream);
-    return new Promise((resolve, reject) => loop.submit(stream, { decide, origin, step, resolve, reject }));
+    const isNew = this.unusedIds.delete(id);
+    return new Promise((resolve, reject) =>
+      loop.submit(stream, { decide, origin, step, resolve, reject }, isNew),
+    );
   }
 
   private passBarrier(): Promise<void> | undefined {

@@ -36,16 +36,18 @@ export class Loop<State> {
     this.cache.peek(stream)?.noteRevision(revision);
   }
 
-  /** Saves the read of a stream whose random id was made a moment ago. */
-  assumeEmpty(stream: string): void {
-    if (!this.queues.has(stream)) this.entry(stream, true);
-  }
-
-  submit(stream: string, command: Command<State>): void {
+  /** `isNew` saves the read of a stream whose random id was made a moment ago. */
+  submit(stream: string, command: Command<State>, isNew = false): void {
     const queue = this.queues.get(stream);
-    if (!queue) void this.drain(stream, [command]);
+    if (!queue) void this.drain(stream, [command], isNew ? this.newEntry(stream) : undefined);
     else if (queue.length < MAX_WAITING) queue.push(command);
     else command.reject(overloaded('Too many changes to one resource are waiting'));
+  }
+
+  private newEntry(stream: string): StreamState<State> {
+    return this.aggregate.numerous
+      ? new StreamState(this.deps, this.aggregate, stream, true)
+      : this.entry(stream, true);
   }
 
   // An entry is cached before it is read, so that it hears of every event appended during the read.
@@ -58,11 +60,11 @@ export class Loop<State> {
     return entry;
   }
 
-  private async drain(stream: string, queue: Command<State>[]): Promise<void> {
+  private async drain(stream: string, queue: Command<State>[], known?: StreamState<State>): Promise<void> {
     this.queues.set(stream, queue);
-    while (queue.length > 0) {
+    for (let first = known; queue.length > 0; first = undefined) {
       try {
-        const answers = await this.commit(stream, queue);
+        const answers = await this.commit(stream, queue, first);
         queue.splice(0, answers.length);
         for (const answer of answers) answer();
       } catch (error) {
@@ -74,9 +76,13 @@ export class Loop<State> {
     this.queues.delete(stream);
   }
 
-  private async commit(stream: string, queue: readonly Command<State>[]): Promise<readonly (() => void)[]> {
+  private async commit(
+    stream: string,
+    queue: readonly Command<State>[],
+    known: StreamState<State> | undefined,
+  ): Promise<readonly (() => void)[]> {
     for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts += 1) {
-      const entry = this.entry(stream);
+      const entry = known ?? this.entry(stream);
       if (!entry.isCurrent) await entry.current();
       const group = new Group(this.deps, this.aggregate, stream, entry.state, entry.revision);
       await group.decide(queue.slice(0, MAX_GROUP));

@@ -31,6 +31,7 @@ export interface Token {
 export const Tokens: Aggregate<Token | undefined> = {
   name: 'token',
   initial: undefined,
+  numerous: true,
   evolve(token, event) {
     if (TokenIssued.is(event)) {
       const { data, actor } = event;
