@@ -112,8 +112,8 @@ export const ContractOpened = defineEvent({
     ...subscription,
     provider: paymentProviderSchema,
     reference: z.string(),
-    checkout_url: z.string().optional(),
   },
+  secret: { checkout_url: z.string().optional() },
 });
 
 export const ContractReported = defineEvent({

@@ -43,7 +43,7 @@ function isoOrNull(time: number | undefined): string | null {
   return time === undefined ? null : iso(time);
 }
 
-function present(ctx: Context, state: Subscription): z.infer<typeof subscriptionReply> {
+async function present(ctx: Context, state: Subscription): Promise<z.infer<typeof subscriptionReply>> {
   const now = ctx.now();
   const current = inForce(state.current, now);
   const plan = planUnder(ctx, current);
@@ -68,7 +68,8 @@ function present(ctx: Context, state: Subscription): z.infer<typeof subscription
     deviceLimit: plan.deviceLimit,
     trialEndsAt: isoOrNull(current?.kind === 'unpaid' ? current.trialEndsAt : undefined),
     currentPeriodEnd: isoOrNull(current?.kind === 'paid' ? current.paidUntil : undefined),
-    checkoutUrl: current?.kind === 'unpaid' && !current.authorized && !closed ? checkoutUrl : null,
+    checkoutUrl:
+      current?.kind === 'unpaid' && !current.authorized && !closed ? await ctx.open(checkoutUrl) : null,
     cancelAtPeriodEnd: current?.endsAt !== undefined,
     endsAt: isoOrNull(current && status === 'past_due' ? lapsesAt(current) : current?.endsAt),
   };

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { iso } from '../../base/clock.js';
 import { notFound } from '../../base/errors.js';
 import { changeSubscription } from '../../commands/subscription/changes.js';
 import { assign } from '../../commands/subscription/decide.js';
@@ -7,10 +6,11 @@ import { periodEndOf, STATUSES, statusOf } from '../../commands/subscription/sta
 import { SUBSCRIPTION_ID } from '../../commands/subscription/state.js';
 import { Workspaces } from '../../commands/workspace/state.js';
 import { planSettings } from '../../settings/sections/plans.js';
-import { longText, orAbsent, shortText, timestamp } from '../core/fields.js';
+import { longText, orAbsent, shortText } from '../core/fields.js';
 import { invalidField } from '../core/input.js';
 import { operator } from '../core/operator-access.js';
 import { type Route, route } from '../core/route.js';
+import { unix, unixTime } from './unix-time.js';
 
 export const adminPlanRoutes: Route[] = [
   route({
@@ -31,7 +31,7 @@ export const adminPlanRoutes: Route[] = [
       workspace_id: z.string(),
       plan: z.string(),
       status: z.enum(STATUSES),
-      trial_ends_at: timestamp.nullable(),
+      trial_ends_at: unixTime.nullable(),
     }),
     async handle({ ctx, params: { workspace_id: id }, body: { plan, trial_days: trialDays, reason } }) {
       const { plans, free } = planSettings.of(ctx.core.settings);
@@ -48,7 +48,7 @@ export const adminPlanRoutes: Route[] = [
         workspace_id: id,
         plan: current?.plan ?? free.id,
         status: statusOf(current, ctx.now()),
-        trial_ends_at: trialEndsAt === undefined ? null : iso(trialEndsAt),
+        trial_ends_at: trialEndsAt === undefined ? null : unix(trialEndsAt),
       };
     },
   }),

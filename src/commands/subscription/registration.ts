@@ -75,6 +75,6 @@ export async function startOrderedPlan(
   return {
     razorpaySubscriptionId: first?.reference ?? reference,
     razorpayKeyId,
-    checkoutUrl: first?.checkoutUrl,
+    checkoutUrl: (await steps.open(first?.checkoutUrl)) ?? undefined,
   };
 }

@@ -1,6 +1,7 @@
 import { Map as ImmutableMap, Set as ImmutableSet } from 'immutable';
 import { amountOf } from '../../base/money.js';
 import type { Event } from '../../events/core/envelope.js';
+import type { Sealed } from '../../events/core/sealed.js';
 import {
   ContractClosed,
   ContractOpened,
@@ -30,7 +31,7 @@ export interface Contract {
   /** The provider's id for it; undefined until it has been made. */
   readonly reference?: string;
   /** Razorpay's own page for authorising it. */
-  readonly checkoutUrl?: string;
+  readonly checkoutUrl?: Sealed<string>;
   readonly customerId?: string;
   readonly mandateId?: string;
   readonly closed: boolean;
