@@ -1,25 +1,17 @@
 // One instance with a million events beside a copy of itself from when it had a tenth of them.
-import assert from 'node:assert/strict';
 import { cpSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { embeddedDeployment } from '../../test/support/deployment.js';
-import { runCli } from '../../test/support/process.js';
 import { exportAndVerify, measureQueries } from '../harness/audit-reads.js';
 import { addHistory } from '../harness/history.js';
 import { hotPathOptions, hotPathTargets, hotPathWorkspace } from '../harness/hot-paths.js';
 import { compare, quick, report, shown } from '../harness/measure.js';
 import { memoryMb, startKeyledger, startPeer } from '../harness/processes.js';
+import { rebuildRate } from '../harness/rebuild.js';
 
 const [FEW, MANY] = quick ? [2000, 20_000] : [100_000, 1_000_000];
 const fileOf = ({ env }, name) => join(env.KEYLEDGER_DATA_DIR, name);
-
-async function rebuildRate(env) {
-  const startedAt = performance.now();
-  const { code, stdout, stderr } = await runCli(['rebuild'], { env });
-  assert.equal(code, 0, stderr);
-  return (Number(/from (\d+) events/.exec(stdout)[1]) / (performance.now() - startedAt)) * 1000;
-}
 
 async function fill(options) {
   const [small, large] = [embeddedDeployment(), embeddedDeployment()];

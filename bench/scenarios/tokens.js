@@ -43,14 +43,23 @@ export async function run() {
     { server: peer, requests, contains: '"active":true' },
     { atLeast: 1.5 },
   );
+
+  // The first request says what the peer's does: a scope and a target. The second adds free text, which is sealed.
+  const { intent, ...asked } = { ...account.asked, target_service: 'shop' };
+  const issuing = {
+    server: peer,
+    requests: [{ path: '/token', headers, body: grant('urn:jwt') }],
+    contains: '"access_token":"ey',
+  };
   await compare(
     'Issue, durable and audited, against oidc-provider issue',
-    issueTarget(server, account),
-    {
-      server: peer,
-      requests: [{ path: '/token', headers, body: grant('urn:jwt') }],
-      contains: '"access_token":"ey',
-    },
+    issueTarget(server, { ...account, asked }),
+    issuing,
     { atLeast: 1 },
+  );
+  await compare(
+    'The same with an `intent`',
+    issueTarget(server, { ...account, asked: { ...asked, intent } }),
+    issuing,
   );
 }

@@ -31,7 +31,7 @@ export type Written =
   | { readonly failure: string; readonly unavailable: boolean };
 
 export function openLogFile(path: string): Database {
-  const pragmas = ['journal_mode = WAL', 'synchronous = FULL', 'fullfsync = ON'];
+  const pragmas = ['journal_mode = WAL', 'synchronous = FULL', 'fullfsync = ON', 'wal_autocheckpoint = 4000'];
   return openDatabase({ path, pragmas, migrations: MIGRATIONS });
 }
 

@@ -16,10 +16,11 @@ import { type Append, headReader, type Outcome, openLogFile, STORE } from './log
 import { type LogWriter, writerHere, writerInThread } from './log-writer.js';
 
 const PAGE_RECORDS = 500;
+const CHECKPOINT_RECORDS = 1000;
 const PAGE_CHARS = 8 * 1024 * 1024;
 const COLUMNS = "printf('%016d', position) AS position, stream, revision, id, type, payload";
 /** So many appends are worth a commit before this turn of the event loop ends, which then overlaps its rest. */
-const EARLY_GROUP = 12;
+const EARLY_GROUP = 14;
 
 export interface SqliteLogOptions {
   /** Only reads, as the projector thread does. */
@@ -52,6 +53,8 @@ function prepareStatements(db: Database) {
 /** The embedded log. Appends that wait at the same time share one fsync, whatever their streams. */
 export class SqliteLog implements EventLog {
   readonly exclusive = true;
+  private readonly isFollower: boolean;
+  private recordsInWal = 0;
   private readonly db: Database;
   private readonly sql: ReturnType<typeof prepareStatements>;
   private readonly writer: LogWriter;
@@ -63,8 +66,9 @@ export class SqliteLog implements EventLog {
   private committing: Promise<void> | undefined;
 
   /** Whoever writes must hold the data folder's lock. */
-  constructor(path: string, { follower, writerThread }: SqliteLogOptions = {}) {
+  constructor(path: string, { follower = false, writerThread }: SqliteLogOptions = {}) {
     this.db = openLogFile(path);
+    this.isFollower = follower;
     if (follower) this.db.pragma('query_only = ON');
     this.sql = prepareStatements(this.db);
     this.writer = writerThread ? writerInThread(path) : writerHere(this.db);
@@ -106,6 +110,7 @@ export class SqliteLog implements EventLog {
       }
       position = last.position;
       yield { records, position };
+      if (this.isFollower) this.copyOutOfWal(records.length);
       await yieldToEventLoop();
     }
   }
@@ -130,6 +135,18 @@ export class SqliteLog implements EventLog {
       if (chars > PAGE_CHARS) break;
     }
     return records;
+  }
+
+  /** Does most of the writer's next checkpoint for it, during which every append would have to wait. */
+  private copyOutOfWal(newRecords: number): void {
+    this.recordsInWal += newRecords;
+    if (this.recordsInWal < CHECKPOINT_RECORDS) return;
+    this.recordsInWal = 0;
+    try {
+      this.db.pragma('wal_checkpoint(PASSIVE)');
+    } catch {
+      // The events are safe in the WAL, and trouble with the disk shows in the writer's own commits.
+    }
   }
 
   private advanceTo(head: number): void {

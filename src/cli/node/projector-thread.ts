@@ -1,4 +1,5 @@
 // The entry of the thread that runs the projectors, so that they use the second core.
+import { getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../base/errors.js';
 import { loadCatalogue } from '../../events/core/catalogue.js';
@@ -11,6 +12,9 @@ parentPort?.once('message', () => stopped.abort());
 
 const [catalogue, projections] = await Promise.all([loadCatalogue(), loadProjections()]);
 const stores = await openProjectorStores(workerData);
+// Requests wait on the log's writer, and seldom on us, so it goes first when the cores are full. Only on Linux
+// is a priority a thread's own.
+if (process.platform === 'linux') setPriority(Math.min(getPriority() + 10, 19));
 await runProjectors(
   { log: stores.log, store: stores.readModels, catalogue },
   projections,

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { derivedId } from '../../base/ids.js';
 import { digestOf } from '../../crypto/digest.js';
 import type { Context } from '../core/context.js';
@@ -9,6 +10,11 @@ export const SECRET_KEY_PREFIX = 'sk-';
 export const PROXY_KEY_PREFIX = 'ks_';
 
 const SHOWN_CHARACTERS = 8;
+
+const idsByDigest = new LRUCache<string, string>({
+  max: 1000,
+  memoMethod: (digest) => derivedId('key_', digest),
+});
 
 export interface KeySecret {
   /** Derived from the digest, so that both a key and its id lead to its stream. */
@@ -23,7 +29,7 @@ export function newKeySecret(ctx: Context, kind: string): KeySecret {
   const secret = kind + ctx.randomBytes(32).toString('hex');
   const digest = digestOf(secret);
   return {
-    id: derivedId('key_', digest),
+    id: idsByDigest.memo(digest),
     secret,
     digest,
     prefix: secret.slice(0, kind.length + SHOWN_CHARACTERS),
@@ -36,6 +42,6 @@ export function isApiKey(bearer: string): boolean {
 
 export async function findApiKey(ctx: Context, secret: string): Promise<ApiKey | undefined> {
   const digest = digestOf(secret);
-  const key = await ctx.load(ApiKeys, derivedId('key_', digest));
+  const key = await ctx.load(ApiKeys, idsByDigest.memo(digest));
   return key?.digest === digest ? key : undefined;
 }

@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, randomFillSync } from 'node:crypto';
+import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
 import { isRecord } from '../../base/json.js';
 import { commitmentTo, SALT_BYTES } from '../../proofs/canonical.js';
 
@@ -28,16 +28,17 @@ const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
 // One system call serves many seals.
-const pool = Buffer.alloc(4096);
-let poolUsed = pool.length;
+const POOL_BYTES = 4096;
+let pool = Buffer.alloc(0);
+let poolUsed = 0;
 
 function random(bytes: number): Buffer {
   if (poolUsed + bytes > pool.length) {
-    randomFillSync(pool);
+    pool = randomBytes(POOL_BYTES);
     poolUsed = 0;
   }
   poolUsed += bytes;
-  return Buffer.from(pool.subarray(poolUsed - bytes, poolUsed));
+  return pool.subarray(poolUsed - bytes, poolUsed);
 }
 
 /** AES-256-GCM. */
