@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { StoreUnavailable } from '#src/base/errors.js';
 import { signUp } from '../support/accounts.js';
 import { useServer } from '../support/server.js';
 import { ids, requests, shared, startStandIns } from './load-fixtures.js';
@@ -11,7 +12,7 @@ describe('every route', () => {
   let standIns;
   const server = useServer(async () => {
     standIns = await startStandIns();
-    return standIns.options;
+    return { ...standIns.options, expectErrors: /read-model store is unavailable/ };
   });
   after(() => standIns.close());
 
@@ -72,6 +73,26 @@ describe('every route', () => {
       const own = await owner.person.request(...request);
       assert.ok(![401, 404, 500].includes(own.status), `${name} from its own workspace: ${own.text}`);
     }
+  });
+
+  it('that writes does not then fail for want of a read model, but for those that the manual names', async function () {
+    this.timeout(180_000);
+    const { reads } = server.node;
+    const unanswered = [];
+    for (const route of guarded().filter(({ method }) => method !== 'GET')) {
+      const owner = await signUp(server);
+      const request = await requestFor(route, owner);
+      reads.fresh = () => Promise.reject(new StoreUnavailable('read-model store'));
+      const { status, headers } = await owner.person.request(...request).finally(() => delete reads.fresh);
+      const isItsEvent = ({ payload }) => payload.request === headers.get('x-request-id');
+      if (status === 503 && (await server.events()).some(isItsEvent)) unanswered.push(route.id);
+    }
+    assert.deepEqual(unanswered.sort(), [
+      'retryDelivery',
+      'revokeLicense',
+      'testWebhook',
+      'vaultRetryDelivery',
+    ]);
   });
 
   it('has an example that passes its own schema', () => {

@@ -47,8 +47,8 @@ const BUGS = [
     promise: 'replay',
     what: 'a projection reads the clock',
     file: 'projections/agents.js',
-    replace: 'createdAt: at,',
-    with: 'createdAt: Date.now(),',
+    replace: 'batch.put(agents, agent)',
+    with: 'batch.put(agents, { ...agent, createdAt: Date.now() })',
   },
   {
     promise: 'history',

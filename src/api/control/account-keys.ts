@@ -8,38 +8,17 @@ import { type ApiKey, ApiKeys } from '../../commands/api-key/state.js';
 import type { Context } from '../../commands/core/context.js';
 import type { ApiKeyDoc } from '../../projections/api-keys.js';
 import { member } from '../core/access.js';
-import { nameText, offsetPaging, personalText, timestamp } from '../core/fields.js';
+import { nameText, offsetPaging, timestamp } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
-import { keyStatus, keyStatusSchema, lastUseOf, pageOfKeys } from './api-keys.js';
+import { keyFacts, pageOfKeys, presentKeyFacts } from './key-facts.js';
 import { listFrom, listOf } from './list.js';
 
 const tag = 'API keys';
 
-const keyInfo = z.object({
-  key_id: z.string(),
-  name: personalText,
-  prefix: z.string(),
-  scopes: z.array(z.string()),
-  status: keyStatusSchema,
-  created_by: z.string(),
-  created_at: timestamp,
-  expires_at: timestamp.nullable(),
-  last_used_at: timestamp.nullable(),
-});
+const keyInfo = z.object({ key_id: z.string(), ...keyFacts(timestamp).shape });
 
 async function present(ctx: Context, key: ApiKey | ApiKeyDoc): Promise<z.infer<typeof keyInfo>> {
-  const lastUsedAt = lastUseOf(ctx, key);
-  return {
-    key_id: key.id,
-    name: await ctx.open(key.name),
-    prefix: key.prefix,
-    scopes: [...key.scopes],
-    status: keyStatus(ctx, key),
-    created_by: key.userId,
-    created_at: iso(key.createdAt),
-    expires_at: key.expiresAt === undefined ? null : iso(key.expiresAt),
-    last_used_at: lastUsedAt === null ? null : iso(lastUsedAt),
-  };
+  return { key_id: key.id, ...(await presentKeyFacts(ctx, key, iso)) };
 }
 
 export const accountKeyRoutes: Route[] = [

@@ -1,15 +1,14 @@
 import { z } from 'zod';
 import { iso } from '../../base/clock.js';
 import { owned } from '../../base/ownership.js';
-import type { Caller } from '../../commands/access/caller.js';
 import { changeAgent, registerAgent } from '../../commands/agent/decide.js';
 import { AGENT_ID, Agents } from '../../commands/agent/state.js';
 import type { Context } from '../../commands/core/context.js';
 import { allowedDomainsField, requireVerifiedDomains } from '../../commands/domain/allowed.js';
 import { keyPairFrom, publicJwk, SEED_BYTES } from '../../crypto/ed25519.js';
 import { agentStatusSchema } from '../../events/agent.js';
-import { type AgentDoc, agents, agentsByWorkspace, newAgentIn } from '../../projections/agents.js';
-import type { Reads } from '../../projections/core/reads.js';
+import type { AgentRecord } from '../../events/records/agent.js';
+import { agents, agentsByWorkspace } from '../../projections/agents.js';
 import { member } from '../core/access.js';
 import {
   ed25519Jwk,
@@ -56,7 +55,7 @@ const agentInfo = z.object({
 
 type AgentInfo = z.infer<typeof agentInfo>;
 
-async function present(ctx: Context, agent: AgentDoc): Promise<AgentInfo> {
+async function present(ctx: Context, agent: AgentRecord): Promise<AgentInfo> {
   return {
     agent_id: agent.id,
     name: await ctx.open(agent.name),
@@ -72,13 +71,6 @@ async function present(ctx: Context, agent: AgentDoc): Promise<AgentInfo> {
     created_at: iso(agent.createdAt),
     updated_at: iso(agent.updatedAt),
   };
-}
-
-async function show(
-  { ctx, reads, caller }: { ctx: Context; reads: Reads; caller: Caller },
-  id: string,
-): Promise<AgentInfo> {
-  return present(ctx, owned(await (await reads.fresh(agents)).get(id), caller.workspaceId, 'Agent'));
 }
 
 export const agentRoutes: Route[] = [
@@ -101,11 +93,12 @@ export const agentRoutes: Route[] = [
       const id = ctx.newId(AGENT_ID);
       const seed = ctx.randomBytes(SEED_BYTES);
       const x = body.public_key?.x ?? keyPairFrom(seed).publicKey.toString('base64url');
-      const { events } = await ctx.execute(Agents, id, () =>
+      const { state } = await ctx.execute(Agents, id, () =>
         registerAgent(caller.workspaceId, { ...body, agent_id: id, public_key: x }),
       );
       const privateKey = body.public_key ? undefined : { ...publicJwk(x), d: seed.toString('base64url') };
-      return { ...(await present(ctx, newAgentIn(events))), private_key: privateKey };
+      const { record } = owned(state, caller.workspaceId, 'Agent');
+      return { ...(await present(ctx, record)), private_key: privateKey };
     },
   }),
   route({
@@ -135,7 +128,8 @@ export const agentRoutes: Route[] = [
     summary: 'Get an agent',
     access: member('agents:read'),
     reply: agentInfo,
-    handle: (request) => show(request, request.params.agent_id),
+    handle: async ({ ctx, caller, params }) =>
+      present(ctx, owned(await ctx.load(Agents, params.agent_id), caller.workspaceId, 'Agent').record),
   }),
   route({
     method: 'PATCH',
@@ -153,13 +147,12 @@ export const agentRoutes: Route[] = [
     invalidBodyStatus: 422,
     example: { body: { status: 'paused' } },
     reply: agentInfo,
-    async handle(request) {
-      const { ctx, caller, params, body } = request;
+    async handle({ ctx, caller, params, body }) {
       await requireVerifiedDomains(ctx, caller.workspaceId, body.allowed_domains);
-      await ctx.execute(Agents, params.agent_id, (agent) =>
+      const { state } = await ctx.execute(Agents, params.agent_id, (agent) =>
         changeAgent(agent, caller.workspaceId, { ...body, public_key: body.public_key?.x }),
       );
-      return show(request, params.agent_id);
+      return present(ctx, owned(state, caller.workspaceId, 'Agent').record);
     },
   }),
   route({
@@ -170,7 +163,6 @@ export const agentRoutes: Route[] = [
     summary: 'Revoke an agent and all its tokens',
     access: member('agents:write'),
     reply: z.object({ agent_id: z.string(), status: agentStatusSchema }),
-    // It waits for no read model, so that it works while one is behind.
     async handle({ ctx, caller, params }) {
       await ctx.execute(Agents, params.agent_id, (agent) =>
         changeAgent(agent, caller.workspaceId, { status: 'revoked' }),

@@ -4,32 +4,22 @@ import { SCOPES } from '../../commands/access/scopes.js';
 import { createApiKey, deleteApiKey, setApiKeyActive } from '../../commands/api-key/decide.js';
 import { newKeySecret, SECRET_KEY_PREFIX } from '../../commands/api-key/secret.js';
 import { type ApiKey, ApiKeys } from '../../commands/api-key/state.js';
-import { KeyUses } from '../../commands/api-key/uses.js';
 import type { Context } from '../../commands/core/context.js';
-import { type ApiKeyDoc, apiKeys, apiKeysByKind } from '../../projections/api-keys.js';
-import type { Reads } from '../../projections/core/reads.js';
+import { type ApiKeyDoc, apiKeys } from '../../projections/api-keys.js';
 import { member } from '../core/access.js';
-import { nameText, offsetPaging, orAbsent, personalText } from '../core/fields.js';
+import { nameText, offsetPaging, orAbsent } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
+import { keyFacts, keyStatus, keyStatusSchema, pageOfKeys, presentKeyFacts } from './key-facts.js';
 import { listFrom, listOf } from './list.js';
 import { timeInput, unix, unixTime } from './unix-time.js';
 
 const tag = 'API keys';
 
-export const keyStatusSchema = z.enum(['active', 'inactive', 'expired']);
-
 const keyInfo = z.object({
   object: z.literal('api_key'),
   id: z.string(),
   workspace_id: z.string(),
-  name: personalText,
-  prefix: z.string(),
-  scopes: z.array(z.string()),
-  status: keyStatusSchema,
-  created_by: z.string(),
-  created_at: unixTime,
-  expires_at: unixTime.nullable(),
-  last_used_at: unixTime.nullable(),
+  ...keyFacts(unixTime).shape,
 });
 
 const keyState = z.object({
@@ -38,46 +28,12 @@ const keyState = z.object({
   status: z.enum([...keyStatusSchema.options, 'deleted']),
 });
 
-export function keyStatus(
-  ctx: Context,
-  { active, expiresAt }: Pick<ApiKeyDoc, 'active' | 'expiresAt'>,
-): z.infer<typeof keyStatusSchema> {
-  if (expiresAt !== undefined && expiresAt <= ctx.now()) return 'expired';
-  return active ? 'active' : 'inactive';
-}
-
-/** By the log, or by what this node has seen since. */
-export function lastUseOf(
-  ctx: Context,
-  key: { readonly id: string; readonly lastUsedAt?: number },
-): number | null {
-  return Math.max(key.lastUsedAt ?? 0, KeyUses.of(ctx.core).lastUsedAt(key.id)) || null;
-}
-
-/** Those that manage the workspace, newest first. */
-export async function pageOfKeys(
-  reads: Reads,
-  workspace: string,
-  paging: { readonly limit: number; readonly offset: number },
-): Promise<{ docs: ApiKeyDoc[]; hasMore: boolean; total: number }> {
-  const view = await reads.fresh(apiKeys);
-  return view.page(apiKeysByKind, { where: { workspace, kind: 'management' }, descending: true, ...paging });
-}
-
 async function present(ctx: Context, key: ApiKey | ApiKeyDoc): Promise<z.infer<typeof keyInfo>> {
-  const lastUsedAt = lastUseOf(ctx, key);
   return {
     object: 'api_key',
     id: key.id,
     workspace_id: key.workspace,
-    name: await ctx.open(key.name),
-    prefix: key.prefix,
-    scopes: [...key.scopes],
-    status: keyStatus(ctx, key),
-    created_by: key.userId,
-    created_at: unix(key.createdAt),
-    expires_at: key.expiresAt === undefined ? null : unix(key.expiresAt),
-    last_used_at: lastUsedAt && unix(lastUsedAt),
+    ...(await presentKeyFacts(ctx, key, unix)),
   };
 }
 

@@ -1,20 +1,18 @@
 import { z } from 'zod';
 import { iso } from '../../base/clock.js';
 import { owned } from '../../base/ownership.js';
-import type { Caller } from '../../commands/access/caller.js';
 import { decideApproval } from '../../commands/approval/decide.js';
 import { Approvals } from '../../commands/approval/state.js';
 import type { Context } from '../../commands/core/context.js';
 import { actorSchema } from '../../events/core/envelope.js';
+import type { ApprovalRecord } from '../../events/records/approval.js';
 import {
   APPROVAL_STATUSES,
-  type ApprovalDoc,
   approvals,
   approvalsByWorkspace,
   statusAt,
   whereStatus,
 } from '../../projections/approvals.js';
-import type { Reads } from '../../projections/core/reads.js';
 import { approvalSettings } from '../../settings/sections/approvals.js';
 import { member, person } from '../core/access.js';
 import { longText, offsetPaging, orAbsent, personalText, timestamp } from '../core/fields.js';
@@ -46,7 +44,7 @@ const approvalInfo = z.object({
 
 type ApprovalInfo = z.infer<typeof approvalInfo>;
 
-async function present(ctx: Context, approval: ApprovalDoc): Promise<ApprovalInfo> {
+async function present(ctx: Context, approval: ApprovalRecord): Promise<ApprovalInfo> {
   const { asked, decidedAt } = approval;
   return {
     approval_id: approval.id,
@@ -70,13 +68,6 @@ async function present(ctx: Context, approval: ApprovalDoc): Promise<ApprovalInf
   };
 }
 
-async function show(
-  { ctx, reads, caller }: { ctx: Context; reads: Reads; caller: Caller },
-  id: string,
-): Promise<ApprovalInfo> {
-  return present(ctx, owned(await (await reads.fresh(approvals)).get(id), caller.workspaceId, 'Approval'));
-}
-
 function decisionRoute(verb: 'approve' | 'deny', status: 'approved' | 'denied', summary: string): Route {
   return route({
     method: 'POST',
@@ -88,13 +79,12 @@ function decisionRoute(verb: 'approve' | 'deny', status: 'approved' | 'denied', 
     access: person('approvals:decide'),
     body: z.strictObject({ reason: orAbsent(longText) }),
     reply: approvalInfo,
-    async handle(request) {
-      const { ctx, caller, params, body } = request;
+    async handle({ ctx, caller, params, body }) {
       const ruling = { caller, status, reason: body.reason, ...approvalSettings.of(ctx.core.settings) };
-      await ctx.execute(Approvals, params.approval_id, (approval, now) =>
+      const { state } = await ctx.execute(Approvals, params.approval_id, (approval, now) =>
         decideApproval(approval, ruling, now),
       );
-      return show(request, params.approval_id);
+      return present(ctx, owned(state, caller.workspaceId, 'Approval'));
     },
   });
 }
@@ -125,7 +115,10 @@ export const approvalRoutes: Route[] = [
     summary: 'Get a token request that needed approval',
     access: member('approvals:read'),
     reply: approvalInfo,
-    handle: (request) => show(request, request.params.approval_id),
+    async handle({ ctx, reads, caller, params }) {
+      const approval = await (await reads.fresh(approvals)).get(params.approval_id);
+      return present(ctx, owned(approval, caller.workspaceId, 'Approval'));
+    },
   }),
   decisionRoute('approve', 'approved', 'Approve a token request'),
   decisionRoute('deny', 'denied', 'Deny a token request'),

@@ -5,15 +5,15 @@ import { owned } from '../../base/ownership.js';
 import { slugOf } from '../../base/slug.js';
 import type { Caller } from '../../commands/access/caller.js';
 import { type AgentChanges, changeAgent, deleteAgent, registerAgent } from '../../commands/agent/decide.js';
-import { AGENT_ID, Agents } from '../../commands/agent/state.js';
+import { AGENT_ID, type Agent, Agents } from '../../commands/agent/state.js';
 import type { Context } from '../../commands/core/context.js';
 import { requireProject } from '../../commands/project/decide.js';
 import { Projects } from '../../commands/project/state.js';
 import { keyPairFrom, SEED_BYTES } from '../../crypto/ed25519.js';
 import { agentStatusSchema } from '../../events/agent.js';
 import { defaultProjectId } from '../../events/project.js';
-import { type AgentDoc, agents, agentsByWorkspace } from '../../projections/agents.js';
-import type { Reads } from '../../projections/core/reads.js';
+import type { AgentRecord } from '../../events/records/agent.js';
+import { agents, agentsByWorkspace } from '../../projections/agents.js';
 import { member } from '../core/access.js';
 import { longText, nameText, offsetPaging, personalText, timestamp } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
@@ -58,7 +58,7 @@ function changesOf({
   return { name, description, budget_monthly, requests_per_minute: rpmLimit, requests_per_day: rpdLimit };
 }
 
-async function present(ctx: Context, agent: AgentDoc): Promise<z.infer<typeof agentInfo>> {
+async function present(ctx: Context, agent: AgentRecord): Promise<z.infer<typeof agentInfo>> {
   const name = await ctx.open(agent.name);
   return {
     id: agent.id,
@@ -77,19 +77,17 @@ async function present(ctx: Context, agent: AgentDoc): Promise<z.infer<typeof ag
 
 interface Asking {
   readonly ctx: Context;
-  readonly reads: Reads;
   readonly caller: Caller;
 }
 
-async function show({ ctx, reads, caller }: Asking, id: string): Promise<z.infer<typeof oneAgent>> {
-  return {
-    agent: await present(ctx, owned(await (await reads.fresh(agents)).get(id), caller.workspaceId, 'Agent')),
-  };
+async function show({ ctx, caller }: Asking, agent: Agent | undefined): Promise<z.infer<typeof oneAgent>> {
+  return { agent: await present(ctx, owned(agent, caller.workspaceId, 'Agent').record) };
 }
 
 async function change(request: Asking, id: string, changes: AgentChanges): Promise<z.infer<typeof oneAgent>> {
-  await request.ctx.execute(Agents, id, (agent) => changeAgent(agent, request.caller.workspaceId, changes));
-  return show(request, id);
+  const { ctx, caller } = request;
+  const { state } = await ctx.execute(Agents, id, (agent) => changeAgent(agent, caller.workspaceId, changes));
+  return show(request, state);
 }
 
 export const vaultAgentRoutes: Route[] = [
@@ -147,8 +145,8 @@ export const vaultAgentRoutes: Route[] = [
       // Nobody gets the private half. An agent that needs to sign is given a key through /v1/agents.
       const public_key = keyPairFrom(ctx.randomBytes(SEED_BYTES)).publicKey.toString('base64url');
       const agent = { ...changesOf(body), name: body.name, agent_id: id, project_id: project.id, public_key };
-      await ctx.execute(Agents, id, () => registerAgent(workspace, agent));
-      return show(request, id);
+      const { state } = await ctx.execute(Agents, id, () => registerAgent(workspace, agent));
+      return show(request, state);
     },
   }),
   route({
@@ -159,7 +157,7 @@ export const vaultAgentRoutes: Route[] = [
     summary: 'Get an agent',
     access: member('agents:read'),
     reply: oneAgent,
-    handle: (request) => show(request, request.params.agent_id),
+    handle: async (request) => show(request, await request.ctx.load(Agents, request.params.agent_id)),
   }),
   route({
     method: 'PATCH',

@@ -5,13 +5,12 @@ import { requireScope } from '../../commands/access/caller.js';
 import { Agents } from '../../commands/agent/state.js';
 import { createApiKey, deleteApiKey } from '../../commands/api-key/decide.js';
 import { newKeySecret, PROXY_KEY_PREFIX } from '../../commands/api-key/secret.js';
-import { ApiKeys, type KeyBinding } from '../../commands/api-key/state.js';
+import { type ApiKey, ApiKeys, type KeyBinding } from '../../commands/api-key/state.js';
 import { KeyUses } from '../../commands/api-key/uses.js';
 import type { Context } from '../../commands/core/context.js';
 import { requireProject } from '../../commands/project/decide.js';
 import { Projects } from '../../commands/project/state.js';
 import { type ApiKeyDoc, apiKeys, apiKeysByKind } from '../../projections/api-keys.js';
-import type { Reads } from '../../projections/core/reads.js';
 import { admin, member } from '../core/access.js';
 import { nameText, offsetPaging, orAbsent, personalText, timestamp } from '../core/fields.js';
 import { invalidField } from '../core/input.js';
@@ -42,8 +41,8 @@ const keyInfo = z.object({
   createdAt: timestamp,
 });
 
-async function present(ctx: Context, key: ApiKeyDoc): Promise<z.infer<typeof keyInfo>> {
-  const lastUsedAt = Math.max(key.lastUsedAt, KeyUses.of(ctx.core).lastUsedAt(key.id));
+async function present(ctx: Context, key: ApiKey | ApiKeyDoc): Promise<z.infer<typeof keyInfo>> {
+  const lastUsedAt = KeyUses.of(ctx.core).lastUseOf(key);
   return {
     id: key.id,
     name: await ctx.open(key.name),
@@ -55,16 +54,6 @@ async function present(ctx: Context, key: ApiKeyDoc): Promise<z.infer<typeof key
     expiresAt: key.expiresAt ? iso(key.expiresAt) : null,
     createdAt: iso(key.createdAt),
   };
-}
-
-async function show(
-  ctx: Context,
-  reads: Reads,
-  workspace: string,
-  id: string,
-): Promise<z.infer<typeof keyInfo>> {
-  const key = await (await reads.fresh(apiKeys)).get(id);
-  return present(ctx, owned(key?.binding && key, workspace, 'API key'));
 }
 
 /** Each id that is given must be the workspace's, but only those that the scope needs are kept. */
@@ -97,15 +86,15 @@ export const proxyKeyRoutes: Route[] = [
     example: { body: { name: 'production', agentId: 'ag_agent_…', scope: 'agent' } },
     status: 201,
     reply: z.object({ key: keyInfo, secretKey: z.string() }),
-    async handle({ ctx, reads, caller, body }) {
+    async handle({ ctx, caller, body }) {
       requireScope(caller, 'api_keys:write');
       const binding = await bindingOf(ctx, caller.workspaceId, body);
       const expiresAt = body.expiresAt ? Date.parse(body.expiresAt) : undefined;
       const key = newKeySecret(ctx, PROXY_KEY_PREFIX);
-      await ctx.execute(ApiKeys, key.id, (_none, now) =>
+      const { state } = await ctx.execute(ApiKeys, key.id, (_none, now) =>
         createApiKey(caller, key, { name: body.name, expiresAt, binding }, now),
       );
-      return { key: await show(ctx, reads, caller.workspaceId, key.id), secretKey: key.secret };
+      return { key: await present(ctx, owned(state, caller.workspaceId, 'API key')), secretKey: key.secret };
     },
   }),
   route({
@@ -135,9 +124,10 @@ export const proxyKeyRoutes: Route[] = [
     summary: 'Get a ks_ key',
     access: member('api_keys:read'),
     reply: z.object({ key: keyInfo }),
-    handle: async ({ ctx, reads, caller, params }) => ({
-      key: await show(ctx, reads, caller.workspaceId, params.proxy_key_id),
-    }),
+    async handle({ ctx, reads, caller, params }) {
+      const key = await (await reads.fresh(apiKeys)).get(params.proxy_key_id);
+      return { key: await present(ctx, owned(key?.binding && key, caller.workspaceId, 'API key')) };
+    },
   }),
   route({
     method: 'DELETE',

@@ -7,7 +7,7 @@ import type { Aggregate } from '../core/aggregate.js';
 import { Context, type Core } from '../core/context.js';
 import { workspaceStatus } from '../workspace/active.js';
 
-export const KEPT_REQUESTS = 10;
+const KEPT_REQUESTS = 10;
 
 const TRACKED_KEYS = 10_000;
 const MAX_TEXT_LENGTH = 256;
@@ -68,9 +68,9 @@ export class KeyUses {
     this.keys.set(keyId, noted);
   }
 
-  /** 0 if this node has not seen the key. */
-  lastUsedAt(keyId: string): number {
-    return this.keys.peek(keyId)?.uses[0]?.at ?? 0;
+  /** By the log, or by what this node has seen since. */
+  lastUseOf(key: { readonly id: string; readonly lastUsedAt?: number }): number | undefined {
+    return Math.max(key.lastUsedAt ?? 0, this.keys.peek(key.id)?.uses[0]?.at ?? 0) || undefined;
   }
 
   /** What this node has seen of a workspace's keys, written or not, by key id. */

@@ -32,7 +32,12 @@ export function decideApproval(
   }
   if (approval.expiresAt <= now)
     throw new Refusal('conflict', 'approval_expired', 'This request has expired');
-  const decided = { approval_id: approval.id, agent_id: approval.agentId, user_id: caller.userId, reason };
+  const decided = {
+    approval_id: approval.id,
+    agent_id: approval.asked.agent_id,
+    user_id: caller.userId,
+    reason,
+  };
   return status === 'approved'
     ? [ApprovalGranted.of(approval.workspace, { ...decided, expires_at: iso(now + ttlSeconds * 1000) })]
     : [ApprovalDenied.of(approval.workspace, decided)];
