@@ -28,12 +28,13 @@ interface Lookup {
   readonly ctx: Context;
   readonly workspace: string;
   readonly past: Past;
-  /** One page of `things`, each as `present` shows it. */
-  list<Thing, Item>(
-    things: AsyncIterable<Thing> | Iterable<Thing>,
-    present: (thing: Thing) => Item | Promise<Item>,
-  ): Promise<List<Item>>;
 }
+
+/** One page of `things`, each as `present` shows it. */
+type Pager = <Thing, Item>(
+  things: AsyncIterable<Thing> | Iterable<Thing>,
+  present: (thing: Thing) => Item | Promise<Item>,
+) => Promise<List<Item>>;
 
 interface List<Item> {
   object: 'list';
@@ -44,7 +45,7 @@ interface List<Item> {
 const listOf = <Item extends z.ZodType>(item: Item) =>
   z.object({ object: z.literal('list'), data: z.array(item), has_more: z.boolean() });
 
-function pager({ limit, offset }: { limit: number; offset: number }): Lookup['list'] {
+function pager({ limit, offset }: { limit: number; offset: number }): Pager {
   return async (things, present) => {
     const data = [];
     let skipped = 0;
@@ -57,10 +58,13 @@ function pager({ limit, offset }: { limit: number; offset: number }): Lookup['li
   };
 }
 
-function historyRoute<Shape extends z.ZodRawShape>(
+const pastQuery = z.object({ at: pastPoint });
+
+function historyRoute<Query extends { at: string }, Shape extends z.ZodRawShape>(
   name: string,
+  query: z.ZodType<Query>,
   reply: z.ZodObject<Shape>,
-  look: (lookup: Lookup) => Promise<z.infer<typeof reply>>,
+  look: (lookup: Lookup, query: Query) => Promise<z.infer<typeof reply>>,
 ): Route {
   const when: z.ZodType = reply.extend({
     at: timestamp,
@@ -73,18 +77,28 @@ function historyRoute<Shape extends z.ZodRawShape>(
     tag: 'History',
     summary: `The ${name} at a past time or audit sequence number`,
     access: member('audit:read'),
-    query: z.object({ at: pastPoint, ...offsetPaging }),
+    query,
     example: { query: { at: '1' } },
     reply: when,
-    async handle({ ctx, reads, caller: { workspaceId: workspace }, query }) {
-      const past = await Past.at(ctx, await AuditLog.open(reads, workspace), query.at);
+    async handle({ ctx, reads, caller: { workspaceId: workspace }, query: asked }) {
+      const past = await Past.at(ctx, await AuditLog.open(reads, workspace), asked.at);
       return {
         at: iso(past.time),
         sequence: past.sequence,
-        ...(await look({ ctx, workspace, past, list: pager(query) })),
+        ...(await look({ ctx, workspace, past }, asked)),
       };
     },
   });
+}
+
+function listRoute<Shape extends z.ZodRawShape>(
+  name: string,
+  reply: z.ZodObject<Shape>,
+  look: (lookup: Lookup & { list: Pager }) => Promise<z.infer<typeof reply>>,
+): Route {
+  return historyRoute(name, pastQuery.extend(offsetPaging), reply, (lookup, query) =>
+    look({ ...lookup, list: pager(query) }),
+  );
 }
 
 const pastAgent = z.object({
@@ -133,7 +147,7 @@ async function ledgerThen({ ctx, workspace, past }: Lookup): Promise<Ledger> {
 }
 
 export const historyRoutes: Route[] = [
-  historyRoute('agents', listOf(pastAgent), ({ ctx, past, list }) =>
+  listRoute('agents', listOf(pastAgent), ({ ctx, past, list }) =>
     list(
       past.all(Agents, AgentRegistered),
       async ({ id, name, status, projectId, limits, allowedDomains }) => ({
@@ -148,7 +162,7 @@ export const historyRoutes: Route[] = [
       }),
     ),
   ),
-  historyRoute(
+  listRoute(
     'members',
     listOf(z.object({ user_id: z.string(), role: roleSchema, joined_at: timestamp })),
     async ({ workspace, past, list }) => {
@@ -162,7 +176,7 @@ export const historyRoutes: Route[] = [
       }));
     },
   ),
-  historyRoute(
+  listRoute(
     'policies',
     listOf(policyInfo).extend({ default_action: defaultActionSchema }),
     async ({ ctx, workspace, past, list }) => {
@@ -173,7 +187,7 @@ export const historyRoutes: Route[] = [
       };
     },
   ),
-  historyRoute('keys', listOf(pastKey), async ({ ctx, workspace, past, list }) => {
+  listRoute('keys', listOf(pastKey), async ({ ctx, workspace, past, list }) => {
     const members = (await past.load(Workspaces, workspace))?.members;
     return list(past.all(ApiKeys, ApiKeyCreated), async (key) => ({
       key_id: key.id,
@@ -187,7 +201,7 @@ export const historyRoutes: Route[] = [
       created_at: iso(key.createdAt),
     }));
   }),
-  historyRoute('balance', pastBalance, async (lookup) => {
+  historyRoute('balance', pastQuery, pastBalance, async (lookup) => {
     const { monthly, topup, total, held } = balanceAt(await ledgerThen(lookup), lookup.past.time);
     return {
       object: 'balance' as const,
