@@ -1,8 +1,8 @@
 // An outside witness. It trusts nothing but the verifier key and the checkpoint that it saved last.
-import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { z } from 'zod';
 import { messageOf } from '../base/errors.js';
-import { decodeText } from '../base/text.js';
+import { readTextFile, replaceFile } from '../base/files.js';
 import { pause } from '../base/waiting.js';
 import {
   Altered,
@@ -58,7 +58,11 @@ async function checkExtends(witness: Witness, older: Checkpoint, newer: Checkpoi
 export async function witnessOnce(witness: Witness): Promise<void> {
   const { key, statePath } = witness;
   const saved = existsSync(statePath)
-    ? openCheckpoint(decodeText(readFileSync(statePath)), key, statePath)
+    ? openCheckpoint(
+        readTextFile(statePath, (problem) => new Unreadable(problem)),
+        key,
+        statePath,
+      )
     : undefined;
   const note = await ask(witness, '/v1/audit/checkpoint');
   const latest = openCheckpoint(note, key, "the server's checkpoint");
@@ -69,8 +73,7 @@ export async function witnessOnce(witness: Witness): Promise<void> {
     throw error;
   }
   if (saved?.size === latest.size) return;
-  writeFileSync(`${statePath}.new`, note, { flush: true });
-  renameSync(`${statePath}.new`, statePath);
+  replaceFile(statePath, note);
   console.log(
     `Witnessed ${latest.size} entries of ${latest.origin}${saved ? `, which extend ${saved.size}` : ''}`,
   );

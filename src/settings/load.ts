@@ -1,32 +1,34 @@
-import { readFileSync } from 'node:fs';
 import { parseDocument } from 'yaml';
 import { discover } from '../base/discover.js';
-import { messageOf, SetupError } from '../base/errors.js';
+import { SetupError } from '../base/errors.js';
+import { readTextFile } from '../base/files.js';
 import { findJsonFault, isRecord } from '../base/json.js';
-import { decodeText } from '../base/text.js';
 import { type RawSettings, Section } from './section.js';
 
 const CONFIG = 'KEYLEDGER_CONFIG';
 
 function readText(variable: string, path: string): string {
-  try {
-    return decodeText(readFileSync(path));
-  } catch (error) {
-    throw new SetupError(`${variable}: cannot read ${path} as UTF-8 or UTF-16 text: ${messageOf(error)}`);
-  }
+  return readTextFile(path, (problem) => new SetupError(`${variable}: ${problem}`));
 }
 
 /** YAML, of which JSON is a part. Errors give a line but never quote it, since it may hold a secret. */
 function readConfig(path: string): Record<string, unknown> {
   const text = readText(CONFIG, path).replace(/\r\n?/g, '\n');
-  const document = parseDocument(text, { prettyErrors: false });
+  const document = parseDocument(text, { prettyErrors: false, stringKeys: true });
   const [error] = document.errors;
   if (error) {
     throw new SetupError(
       `${CONFIG}: ${path}, line ${text.slice(0, error.pos[0]).split('\n').length}: ${error.message}`,
     );
   }
-  const content: unknown = document.toJS() ?? {};
+  let content: unknown;
+  try {
+    content = document.toJS() ?? {};
+  } catch {
+    throw new SetupError(
+      `${CONFIG}: ${path} has an alias or merge that cannot be resolved. Quote a value that begins with "*"`,
+    );
+  }
   if (!isRecord(content)) throw new SetupError(`${CONFIG}: ${path} must hold a mapping of settings`);
   const fault = findJsonFault(content);
   if (fault) throw new SetupError(`${CONFIG}: ${fault.field}: ${fault.problem}`);

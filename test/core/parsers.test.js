@@ -3,33 +3,22 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import fc from 'fast-check';
+import { chat } from '#src/adapters/models/chat.js';
+import { messages } from '#src/adapters/models/messages.js';
+import { responses } from '#src/adapters/models/responses.js';
 import { clientAddress } from '#src/api/core/client-address.js';
 import { parseJson } from '#src/api/core/input.js';
 import { Refusal, SetupError } from '#src/base/errors.js';
 import { amountInput, amountOf, formatAmount } from '#src/base/money.js';
 import { UsageMeter } from '#src/commands/metering/usage.js';
-import { Altered, parseVerifierKey, Unreadable } from '#src/proofs/checkpoint.js';
+import { Altered, openCheckpoint, parseVerifierKey, Unreadable } from '#src/proofs/checkpoint.js';
 import { verifyExport } from '#src/proofs/verify-export.js';
 import { loadSettings } from '#src/settings/load.js';
 import { cidrList } from '#src/settings/values.js';
 import { saved } from '../support/audit.js';
+import { damaged, madeOf, runs } from '../support/damage.js';
 
 const vectors = JSON.parse(readFileSync(new URL('../vectors/audit.json', import.meta.url), 'utf8'));
-const runs = (numRuns) => ({ seed: 1, numRuns });
-
-/** `text` with a few bytes replaced, added or dropped somewhere. */
-function damaged(text) {
-  const bytes = Buffer.from(text);
-  const insert = fc.oneof(
-    fc.uint8Array({ maxLength: 2 }),
-    fc.constantFrom(...'"\\{}[]:,0-e. \n*&!').map(Buffer.from),
-  );
-  return fc
-    .tuple(fc.noBias(fc.nat(bytes.length)), fc.nat(2), insert)
-    .map(([at, dropped, added]) =>
-      Buffer.concat([bytes.subarray(0, at), added, bytes.subarray(at + dropped)]),
-    );
-}
 
 describe('damaged input', () => {
   it('never verifies as an audit export or receipt with other entries', async () => {
@@ -47,6 +36,24 @@ describe('damaged input', () => {
     }
   });
 
+  it('never opens as another checkpoint, or reads as another verifier key', () => {
+    const key = parseVerifierKey(vectors.verifier_key);
+    for (const [text, read] of [
+      [vectors.export.checkpoint, (note) => openCheckpoint(note, key, 'it')],
+      [vectors.verifier_key, (given) => parseVerifierKey(given).publicKey.export({ format: 'jwk' })],
+    ]) {
+      const original = read(text);
+      const check = (bytes) => {
+        try {
+          assert.deepEqual(read(String(bytes)), original);
+        } catch (error) {
+          assert.ok(error instanceof Altered || error instanceof Unreadable, error);
+        }
+      };
+      fc.assert(fc.property(damaged(text), check), runs(500));
+    }
+  });
+
   it('is a setting or a SetupError', async () => {
     const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/settings.md', 'utf8'));
     const check = (bytes) =>
@@ -55,6 +62,23 @@ describe('damaged input', () => {
         (error) => assert.ok(error instanceof SetupError, error),
       );
     await fc.assert(fc.asyncProperty(damaged(example), check), runs(300));
+    const syntax = madeOf(
+      'plans: ',
+      'currency: ',
+      '*a',
+      '&a ',
+      '!!set ',
+      '!!binary ',
+      '<<: ',
+      '? ',
+      '[',
+      ']',
+      '{}',
+      '\n',
+      ' ',
+      '---',
+    );
+    await fc.assert(fc.asyncProperty(syntax, check), runs(200));
   });
 
   it('is a JSON body or a 400', () => {
@@ -102,6 +126,31 @@ describe('damaged input', () => {
     };
     fc.assert(
       fc.property(fc.constantFrom('chat', 'responses', 'messages'), fc.array(frame, { maxLength: 4 }), check),
+      runs(500),
+    );
+  });
+
+  it("in a model's reply gives events of the right types", () => {
+    const keys =
+      'choices delta message content content_block tool_calls function arguments partial_json index output_index item response output error id name text toString';
+    const types =
+      'content_block_start content_block_delta message tool_use function_call response.output_item.done response.function_call_arguments.delta response.completed error';
+    const type = fc.constantFrom(...types.split(' '));
+    const fields = fc.object({
+      key: fc.constantFrom('type', ...keys.split(' ')),
+      maxDepth: 4,
+      values: [type, fc.nat(2), fc.constantFrom(null, true, '', 'text')],
+    });
+    const frame = fc.tuple(fields, type).map(([rest, type]) => ({ ...rest, type }));
+    const check = (dialect, frames) => {
+      for (const event of frames.flatMap(dialect.decoder())) {
+        const { slot = 0, delta = '', name = '', message = '' } = event;
+        assert.ok(Number.isInteger(slot), `the slot is ${slot}`);
+        for (const text of [delta, name, message]) assert.equal(typeof text, 'string');
+      }
+    };
+    fc.assert(
+      fc.property(fc.constantFrom(chat, messages, responses), fc.array(frame, { maxLength: 4 }), check),
       runs(500),
     );
   });

@@ -178,7 +178,7 @@ describe('verifying an audit export', () => {
       results.map(({ code }) => code),
       [0, 0, 1, 2, 2, 2, 2],
     );
-    assert.match(results[6].stderr, /^Unreadable: cannot read \S+ as UTF-8/);
+    assert.match(results[6].stderr, /^Unreadable: \S+ is not UTF-8 or UTF-16 text/);
     assert.match(results[0].stdout, new RegExp(`^Valid: ${size} entries.*\nThe export extends`));
     assert.equal(results[2].stderr, `Altered: entry ${size} does not match its hash\n`);
   });

@@ -28,6 +28,8 @@ describe('settings', () => {
         /^KEYLEDGER_CONFIG: rateLimits.login/,
       ],
       [{ KEYLEDGER_CONFIG: saved('a: 1\na: 2') }, /line 2: /],
+      [{ KEYLEDGER_CONFIG: saved('currency: *EUR') }, /has an alias .* Quote a value/],
+      [{ KEYLEDGER_CONFIG: saved('currency: {{ hunter2 }}') }, /line 1: (?!.*hunter2)/],
       [{ KEYLEDGER_CONFIG: saved('- a') }, /must hold a mapping/],
     ]) {
       await assert.rejects(loadSettings(env), { message });

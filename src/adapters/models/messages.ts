@@ -9,7 +9,17 @@ import type {
   StopReason,
   Turn,
 } from '../../ports/model-dialect.js';
-import { argumentsOf, callOf, deltaOf, errorOf, type Fields, fieldsOf, listOf, textOf } from './reading.js';
+import {
+  argumentsOf,
+  callOf,
+  deltaOf,
+  errorOf,
+  type Fields,
+  fieldsOf,
+  indexOf,
+  listOf,
+  textOf,
+} from './reading.js';
 
 /** The later version refuses `temperature` and `top_p`. */
 const VERSION = '2023-06-01';
@@ -117,7 +127,7 @@ function stopOf(reason: unknown): ModelEvent[] {
 const decode: Decoder = (data) => {
   const event = fieldsOf(data);
   const delta = fieldsOf(event.delta);
-  const slot = Number(event.index);
+  const slot = indexOf(event.index);
   switch (event.type) {
     case 'content_block_start':
       return beginningOf(fieldsOf(event.content_block), slot);

@@ -7,6 +7,7 @@ export type Fields = Readonly<Record<string, unknown>>;
 export const fieldsOf = (value: unknown): Fields => (isRecord(value) ? value : {});
 export const listOf = (value: unknown): Fields[] => (Array.isArray(value) ? value.map(fieldsOf) : []);
 export const textOf = (value: unknown): string => (typeof value === 'string' ? value : '');
+export const indexOf = (value: unknown): number => (Number.isInteger(value) ? Number(value) : 0);
 
 export function deltaOf(type: 'text' | 'refusal' | 'reasoning', value: unknown): ModelEvent[] {
   return textOf(value) ? [{ type, delta: textOf(value) }] : [];

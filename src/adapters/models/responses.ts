@@ -1,6 +1,6 @@
 // The OpenAI Responses API. The history is ours, so the provider is asked to store nothing.
 import type { Decoder, Dialect, ModelEvent, Part, Prompt, Turn } from '../../ports/model-dialect.js';
-import { argumentsOf, callOf, deltaOf, errorOf, type Fields, fieldsOf, listOf } from './reading.js';
+import { argumentsOf, callOf, deltaOf, errorOf, type Fields, fieldsOf, indexOf, listOf } from './reading.js';
 
 const DELTAS = new Map<unknown, 'text' | 'refusal' | 'reasoning'>([
   ['response.output_text.delta', 'text'],
@@ -70,7 +70,7 @@ function decoder(): Decoder {
 
   return (data) => {
     const event = fieldsOf(data);
-    const slot = Number(event.output_index ?? 0);
+    const slot = indexOf(event.output_index);
     const kind = DELTAS.get(event.type);
     if (kind || event.type === 'response.function_call_arguments.delta') {
       if (event.delta) filled.add(slot);

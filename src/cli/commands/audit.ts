@@ -1,7 +1,7 @@
-import { createReadStream, existsSync, readFileSync } from 'node:fs';
+import { createReadStream, existsSync } from 'node:fs';
 import { Command, InvalidArgumentError } from 'commander';
 import { messageOf } from '../../base/errors.js';
-import { decodeText } from '../../base/text.js';
+import { readTextFile } from '../../base/files.js';
 import { Altered, parseVerifierKey, Unreadable, type VerifierKey } from '../../proofs/checkpoint.js';
 import { verifyExport } from '../../proofs/verify-export.js';
 import { loadSettings } from '../../settings/load.js';
@@ -9,13 +9,7 @@ import { auditorSettings } from '../../settings/sections/auditor.js';
 import { untilSignalled } from '../signals.js';
 import { keepWitnessing, witnessOnce } from '../witness.js';
 
-function readText(path: string): string {
-  try {
-    return decodeText(readFileSync(path));
-  } catch (error) {
-    throw new Unreadable(`cannot read ${path} as UTF-8 or UTF-16 text: ${messageOf(error)}`);
-  }
-}
+const readText = (path: string): string => readTextFile(path, (problem) => new Unreadable(problem));
 
 const keyFrom = (given: string): VerifierKey => parseVerifierKey(existsSync(given) ? readText(given) : given);
 

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { Command } from 'commander';
 import { SetupError } from '../../base/errors.js';
 import { loadCatalogue } from '../../events/core/catalogue.js';
@@ -11,12 +10,10 @@ export const rebuildCommand = new Command('rebuild')
   .description('drop every read model and build it again from the log; stop the server first')
   .action(async () => {
     const { openStores } = await import('../node/stores.js');
-    const { PROJECTORS_LEASE } = await import('../node/background.js');
+    const { refuseIfNodeRuns } = await import('../node/background.js');
     const stores = await openStores(await loadSettings(process.env));
     try {
-      // Nodes of a cluster lock no data folder, but one of them always holds this lease.
-      if (!(await stores.coordination.acquire(PROJECTORS_LEASE, randomUUID(), 1)))
-        throw new SetupError('A node is running, or died a few seconds ago. Stop every node, then rebuild.');
+      await refuseIfNodeRuns(stores.coordination);
       await stores.coordination.rewindCursors(await stores.log.head());
       const deps = { log: stores.log, store: stores.readModels, catalogue: await loadCatalogue() };
       const projections = await loadProjections();

@@ -1,12 +1,23 @@
+import { randomUUID } from 'node:crypto';
 import { once, setMaxListeners } from 'node:events';
 import { Worker } from 'node:worker_threads';
+import { SetupError } from '../../base/errors.js';
 import { keepRunning } from '../../base/waiting.js';
+import type { Coordination } from '../../ports/coordination.js';
 import { runProjectors } from '../../projections/core/runner.js';
-import { underLease } from '../../reactors/core/lease.js';
+import { LEASE_TTL_MS, underLease } from '../../reactors/core/lease.js';
 import type { Foundation, Job } from './feature.js';
 
 /** The reactors share it: only the node that commits a task hears of it at once. */
-export const PROJECTORS_LEASE = 'projectors';
+const PROJECTORS_LEASE = 'projectors';
+
+/** Nodes of a cluster lock no data folder, but one of them always holds that lease. */
+export async function refuseIfNodeRuns(coordination: Coordination): Promise<void> {
+  const holder = randomUUID();
+  if (!(await coordination.acquire(PROJECTORS_LEASE, holder, LEASE_TTL_MS)))
+    throw new SetupError('A node is running, or died a few seconds ago. Stop every node first.');
+  await coordination.release(PROJECTORS_LEASE, holder);
+}
 
 export function projectorJob({ core, stores, catalogue, projections }: Foundation, inThread: boolean): Job {
   const onError = (err: unknown): void => core.logger.error({ err }, 'projector failed');
