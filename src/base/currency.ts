@@ -1,7 +1,7 @@
 // Amounts as a bank moves them: in whole cents, paise or yen.
 import { formatAmount, UNIT } from './money.js';
 
-export function decimalsOf(currency: string): number {
+function decimalsOf(currency: string): number {
   return (
     new Intl.NumberFormat('en', { style: 'currency', currency }).resolvedOptions().maximumFractionDigits ?? 2
   );

@@ -30,7 +30,3 @@ export function periodAt(anchor: number, time: number): Period {
   const months = monthsSince(anchor, time);
   return { start: monthsAfter(anchor, months), end: monthsAfter(anchor, months + 1) };
 }
-
-export function calendarMonthAt(time: number): Period {
-  return periodAt(0, time);
-}

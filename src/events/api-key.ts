@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { defineEvent } from './core/define.js';
 
-export const keyReachSchema = z.enum(['agent', 'project', 'org']);
+const keyReachSchema = z.enum(['agent', 'project', 'org']);
 
 export type KeyReach = z.infer<typeof keyReachSchema>;
 
-export const keyRequestSchema = z.object({
+const keyRequestSchema = z.object({
   request_id: z.string(),
   at: z.iso.datetime(),
   method: z.string(),

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineEvent } from './core/define.js';
 
-export const mailContentSchema = z.object({
+const mailContentSchema = z.object({
   subject: z.string(),
   paragraphs: z.array(z.string()),
   link: z.object({ label: z.string(), url: z.string() }).optional(),

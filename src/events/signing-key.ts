@@ -5,7 +5,7 @@ export const TOKEN_TYPES = ['access', 'license', 'agent', 'registration', 'task'
 
 export type TokenType = (typeof TOKEN_TYPES)[number];
 
-export const keyPurposeSchema = z.enum([...TOKEN_TYPES, 'audit']);
+const keyPurposeSchema = z.enum([...TOKEN_TYPES, 'audit']);
 
 export type KeyPurpose = z.infer<typeof keyPurposeSchema>;
 

@@ -9,7 +9,7 @@ export const providerSchema = z.enum(['google', 'github']);
 export type Provider = z.infer<typeof providerSchema>;
 
 /** `code` finishes a sign-up, `verify` is a link that confirms the address, `reset` one that sets a password. */
-export const challengeSchema = z.enum(['code', 'verify', 'reset']);
+const challengeSchema = z.enum(['code', 'verify', 'reset']);
 
 export type ChallengeKind = z.infer<typeof challengeSchema>;
 

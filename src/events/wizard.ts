@@ -4,7 +4,7 @@ import { defineEvent } from './core/define.js';
 
 const user = { user_id: z.string() };
 
-export const contactSchema = z.object({
+const contactSchema = z.object({
   first_name: z.string(),
   last_name: z.string(),
   email: z.string(),
@@ -12,7 +12,7 @@ export const contactSchema = z.object({
   country: z.string(),
 });
 
-export const companySchema = z.object({
+const companySchema = z.object({
   name: z.string(),
   website: z.string(),
   industry: z.string(),
@@ -20,7 +20,7 @@ export const companySchema = z.object({
   business_type: z.string(),
 });
 
-export const locationSchema = z.object({
+const locationSchema = z.object({
   state: z.string(),
   timezone: z.string(),
   gst_number: z.string().optional(),

@@ -21,7 +21,7 @@ export interface UsageTotals {
   readonly cost: string;
 }
 
-export const NO_USAGE: UsageTotals = {
+const NO_USAGE: UsageTotals = {
   count: 0,
   inputTokens: 0,
   cachedInputTokens: 0,

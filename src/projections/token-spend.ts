@@ -14,7 +14,8 @@ const model = readModel('token_spend', 1);
 
 /** Kept for good, unlike the ledger's own count, which ends with the token. */
 export const tokenSpend = model.collection<TokenSpendDoc>('tokens');
-export const tokenSpendByWorkspace = tokenSpend.index('workspace', { match: ['workspace'], sort: 'id' });
+// For erasure.
+tokenSpend.index('workspace', { match: ['workspace'], sort: 'id' });
 
 export const tokenSpendProjection = model.project([
   on(CallSettled, async ({ workspace, data }, batch) => {

@@ -2,8 +2,8 @@ import { ping, retryDelivery } from '../../commands/delivery/attempt.js';
 import type { Egress } from '../../ports/egress.js';
 import { member } from '../core/access.js';
 import { type Route, route } from '../core/route.js';
+import { deliveriesQuery, deliveryInfo, listDeliveries, showDelivery } from './delivery-info.js';
 import { listOf } from './list.js';
-import { deliveriesQuery, deliveryInfo, listDeliveries, showDelivery } from './webhook-info.js';
 
 const tag = 'Webhooks';
 

@@ -7,9 +7,9 @@ import { checkDomain } from '../../commands/domain/verify.js';
 import type { Dns } from '../../ports/dns.js';
 import { member } from '../core/access.js';
 import { offsetPaging, timestamp } from '../core/fields.js';
+import { pageOf } from '../core/pages.js';
 import { type Route, route } from '../core/route.js';
 import { listFrom, listOf } from './list.js';
-import { pageOf } from './webhook-info.js';
 
 const tag = 'Domains';
 
@@ -84,7 +84,7 @@ const otherRoutes: Route[] = [
     query: z.object(offsetPaging),
     reply: listOf(domainInfo),
     handle: async ({ ctx, caller, query }) =>
-      listFrom(pageOf(await ctx.load(Domains, caller.workspaceId), query), present),
+      listFrom(pageOf((await ctx.load(Domains, caller.workspaceId)).toReversed(), query), present),
   }),
   route({
     method: 'GET',

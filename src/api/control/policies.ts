@@ -12,6 +12,7 @@ import { POLICY_ID, type Policy, PolicySets } from '../../commands/policy/state.
 import { defaultActionSchema, ruleSchema } from '../../events/policy.js';
 import { member } from '../core/access.js';
 import { longText, nameText, offsetPaging, personalText, timestamp } from '../core/fields.js';
+import { pageOf } from '../core/pages.js';
 import { type Route, route } from '../core/route.js';
 import { listFrom, listOf } from './list.js';
 import { scopePattern } from './token-fields.js';
@@ -107,14 +108,9 @@ export const policyRoutes: Route[] = [
     access: member('policies:read'),
     query: z.object(offsetPaging),
     reply: listOf(policyInfo),
-    async handle({ ctx, caller, query: { limit, offset } }) {
+    async handle({ ctx, caller, query }) {
       const { policies } = await ctx.load(PolicySets, caller.workspaceId);
-      const page = {
-        docs: policies.slice(offset, offset + limit),
-        hasMore: policies.length > offset + limit,
-        total: policies.length,
-      };
-      return listFrom(page, (policy) => presentPolicy(ctx, policy));
+      return listFrom(pageOf(policies, query), (policy) => presentPolicy(ctx, policy));
     },
   }),
   route({

@@ -1,28 +1,20 @@
-// Endpoints and deliveries as the Control family takes and shows them. The Vault family renames the fields.
+// Endpoints as the Control family takes and shows them. The Vault family renames the fields.
 import { z } from 'zod';
 import { iso } from '../../base/clock.js';
-import { owned } from '../../base/ownership.js';
 import type { Caller } from '../../commands/access/caller.js';
 import type { Context } from '../../commands/core/context.js';
 import { overlapOf, type Webhook, Webhooks, webhookIn } from '../../commands/webhook/state.js';
 import { disabledReasonSchema } from '../../events/webhook.js';
-import type { Reads } from '../../projections/core/reads.js';
-import {
-  DELIVERY_STATUSES,
-  type DeliveryDoc,
-  deliveries,
-  deliveriesByWebhook,
-} from '../../projections/deliveries.js';
-import { offsetPaging, orAbsent, personalText, shortText, timestamp } from '../core/fields.js';
+import { orAbsent, personalText, shortText, timestamp } from '../core/fields.js';
+import { pageOf } from '../core/pages.js';
 import { type List, listFrom } from './list.js';
 
 interface Asking {
   readonly ctx: Context;
-  readonly reads: Reads;
   readonly caller: Caller;
 }
 
-export interface Paging {
+interface Paging {
   readonly limit: number;
   readonly offset: number;
 }
@@ -47,8 +39,6 @@ export const webhookChangesBody = z.strictObject({
   status: status.optional(),
 });
 
-export const deliveriesQuery = z.object({ status: z.enum(DELIVERY_STATUSES).optional(), ...offsetPaging });
-
 export const webhookInfo = z.object({
   webhook_id: z.string(),
   url: personalText,
@@ -61,30 +51,7 @@ export const webhookInfo = z.object({
   created_at: timestamp,
 });
 
-export const attemptInfo = z.object({
-  at: timestamp,
-  duration_ms: z.int(),
-  response_status: z.int().nullable(),
-  response_body: personalText.describe('The first KiB of a reply that was no success'),
-  error: z.string().nullable(),
-});
-
-export const deliveryInfo = z.object({
-  delivery_id: z.string(),
-  webhook_id: z.string(),
-  event_id: z.string(),
-  event_type: z.string(),
-  status: z.enum(DELIVERY_STATUSES).describe('`failed` with a next attempt will be tried again'),
-  response_status: z.int().nullable().describe('Of the last attempt'),
-  error: z.string().nullable(),
-  attempts: z.int(),
-  attempt_log: z.array(attemptInfo),
-  next_attempt_at: timestamp.nullable(),
-  created_at: timestamp,
-});
-
 export type WebhookInfo = z.infer<typeof webhookInfo>;
-export type DeliveryInfo = z.infer<typeof deliveryInfo>;
 
 export async function presentWebhook(ctx: Context, webhook: Webhook): Promise<WebhookInfo> {
   const { disabled } = webhook;
@@ -102,72 +69,11 @@ export async function presentWebhook(ctx: Context, webhook: Webhook): Promise<We
   };
 }
 
-async function presentDelivery(ctx: Context, doc: DeliveryDoc): Promise<DeliveryInfo> {
-  const attempts = doc.attempts.map(async (attempt) => ({
-    at: iso(attempt.at),
-    duration_ms: attempt.durationMs,
-    response_status: attempt.responseStatus ?? null,
-    response_body: await ctx.open(attempt.responseBody),
-    error: attempt.error ?? null,
-  }));
-  return {
-    delivery_id: doc.id,
-    webhook_id: doc.webhook,
-    event_id: doc.eventId,
-    event_type: doc.eventType,
-    status: doc.status,
-    response_status: doc.attempts.at(-1)?.responseStatus ?? null,
-    error: doc.error,
-    attempts: attempts.length,
-    attempt_log: await Promise.all(attempts),
-    next_attempt_at: doc.nextAttemptAt === null ? null : iso(doc.nextAttemptAt),
-    created_at: iso(doc.createdAt),
-  };
-}
-
-/** One page of a short list that an aggregate holds, newest first. */
-export function pageOf<T>(
-  oldestFirst: readonly T[],
-  { limit, offset }: Paging,
-): { docs: T[]; hasMore: boolean; total: number } {
-  const total = oldestFirst.length;
-  return {
-    docs: oldestFirst.toReversed().slice(offset, offset + limit),
-    hasMore: offset + limit < total,
-    total,
-  };
-}
-
 export async function listWebhooks({ ctx, caller }: Asking, paging: Paging): Promise<List<WebhookInfo>> {
-  return listFrom(pageOf(await ctx.load(Webhooks, caller.workspaceId), paging), (one) =>
-    presentWebhook(ctx, one),
-  );
+  const newestFirst = (await ctx.load(Webhooks, caller.workspaceId)).toReversed();
+  return listFrom(pageOf(newestFirst, paging), (one) => presentWebhook(ctx, one));
 }
 
 export async function showWebhook({ ctx, caller }: Asking, id: string): Promise<WebhookInfo> {
   return presentWebhook(ctx, webhookIn(await ctx.load(Webhooks, caller.workspaceId), id));
-}
-
-export async function listDeliveries(
-  { ctx, reads, caller: { workspaceId: workspace } }: Asking,
-  webhookId: string,
-  query: z.infer<typeof deliveriesQuery>,
-): Promise<List<DeliveryInfo>> {
-  const { id } = webhookIn(await ctx.load(Webhooks, workspace), webhookId);
-  const { limit, offset } = query;
-  const where = { workspace, webhook: id, status: query.status };
-  const page = await (await reads.fresh(deliveries)).page(deliveriesByWebhook, {
-    where,
-    descending: true,
-    limit,
-    offset,
-  });
-  return listFrom(page, (doc) => presentDelivery(ctx, doc));
-}
-
-export async function showDelivery({ ctx, reads, caller }: Asking, id: string): Promise<DeliveryInfo> {
-  return presentDelivery(
-    ctx,
-    owned(await (await reads.fresh(deliveries)).get(id), caller.workspaceId, 'Delivery'),
-  );
 }

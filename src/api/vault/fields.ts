@@ -19,8 +19,3 @@ export const centsInput = z
 export function cents(amount: bigint): number {
   return inUnitsOf(CENT, amount);
 }
-
-/** One page of a list that is held whole. */
-export function pageOf<T>(items: readonly T[], { limit, offset }: { limit: number; offset: number }): T[] {
-  return items.slice(offset, offset + limit);
-}

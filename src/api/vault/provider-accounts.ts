@@ -29,9 +29,10 @@ import { catalogueSettings } from '../../settings/sections/catalogue.js';
 import { member } from '../core/access.js';
 import { offsetPaging, timestamp } from '../core/fields.js';
 import { invalidField } from '../core/input.js';
+import { pageOf } from '../core/pages.js';
 import { type Route, route } from '../core/route.js';
 import { credentialsField, credentialsFor } from './credentials.js';
-import { deleted, idField, paged, pageOf } from './fields.js';
+import { deleted, idField, paged } from './fields.js';
 
 const tag = 'Vault: providers';
 
@@ -131,7 +132,7 @@ export const providerAccountRoutes: Route[] = [
         .sortBy(({ id }) => id)
         .toArray();
       return {
-        accounts: await Promise.all(pageOf(all, paging).map((account) => present(ctx, account))),
+        accounts: await Promise.all(pageOf(all, paging).docs.map((account) => present(ctx, account))),
         total: all.length,
         ...paging,
       };

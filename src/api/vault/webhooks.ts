@@ -9,10 +9,12 @@ import {
   deliveriesQuery,
   deliveryInfo,
   listDeliveries,
+  showDelivery,
+} from '../control/delivery-info.js';
+import {
   listWebhooks,
   newWebhookBody,
   presentWebhook,
-  showDelivery,
   showWebhook,
   type WebhookInfo,
   webhookChangesBody,
@@ -21,10 +23,9 @@ import {
 import { member } from '../core/access.js';
 import { offsetPaging, personalText, timestamp } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
+import { paged } from './fields.js';
 
 const tag = 'Vault: webhooks';
-const paged = { total: z.int(), limit: z.int(), offset: z.int() };
-
 const webhook = webhookInfo.pick({ url: true, events: true, description: true, status: true }).extend({
   id: z.string(),
   disabledReason: webhookInfo.shape.disabled_reason,

@@ -32,7 +32,7 @@ export async function requireVerifiedDomains(
   });
 }
 
-export function admitsTarget(domains: readonly Domain[], allowed: readonly string[], target = ''): boolean {
+function admitsTarget(domains: readonly Domain[], allowed: readonly string[], target = ''): boolean {
   const host = hostNameOf(target);
   return allowed.some((name) => (host === name || host?.endsWith(`.${name}`)) && isVerified(domains, name));
 }

@@ -9,7 +9,7 @@ import type { Invitation, Workspace } from '../workspace/state.js';
 import type { InvitationToken } from './token.js';
 
 export const MAX_PENDING_INVITATIONS = 200;
-export const INVITATION_DAYS = { usual: 7, most: 30 };
+const INVITATION_DAYS = { usual: 7, most: 30 };
 
 export type InvitationStatus = Invitation['status'] | 'expired';
 

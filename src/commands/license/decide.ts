@@ -6,7 +6,7 @@ import type { Decision } from '../core/aggregate.js';
 import { type Fleet, isValid, validAt } from './state.js';
 
 /** Keeps a restated stream within one append. */
-export const MAX_VALID_LICENSES = 5000;
+const MAX_VALID_LICENSES = 5000;
 
 export interface NewLicense
   extends Pick<DataOf<typeof LicenseIssued>, 'license_id' | 'app_id' | 'user_id' | 'device'> {

@@ -1,6 +1,6 @@
 // What lets a plain GET fetch one model from our own folder. It names its licence, so it dies with it.
-import { timingSafeEqual } from 'node:crypto';
 import { Refusal } from '../../base/errors.js';
+import { sameSecret } from '../../crypto/digest.js';
 import type { Context } from '../core/context.js';
 import { type Licensee, requireValidLicense } from './token.js';
 
@@ -14,9 +14,7 @@ export function newTicket(ctx: Context, licensee: Licensee, modelId: string, exp
 
 export async function checkTicket(ctx: Context, ticket: string, modelId: string): Promise<void> {
   const [workspace = '', licenseId = '', expiresAt = ''] = ticket.split('.');
-  const given = Buffer.from(ticket);
-  const expected = Buffer.from(signed(ctx, modelId, [workspace, licenseId, expiresAt]));
-  if (given.length !== expected.length || !timingSafeEqual(given, expected))
+  if (!sameSecret(ticket, signed(ctx, modelId, [workspace, licenseId, expiresAt])))
     throw new Refusal('forbidden', 'invalid_link', 'The download link is not valid');
   if (Number(expiresAt) <= ctx.now())
     throw new Refusal('forbidden', 'link_expired', 'The download link has expired; ask for a new one');

@@ -8,7 +8,7 @@ import { firstUse } from './single-use.js';
 export const DPOP_ALGORITHMS = ['Ed25519', 'EdDSA', 'ES256', 'ES384', 'PS256', 'RS256'];
 
 /** How far a proof's `iat` may lie from our clock, either way. */
-export const PROOF_WINDOW_SECONDS = 60;
+const PROOF_WINDOW_SECONDS = 60;
 
 /** A `DPoP` header, and the request that it came with. */
 export interface Proof {

@@ -10,7 +10,7 @@ import {
 import type { Decision } from '../core/aggregate.js';
 import type { Policy, PolicySet } from './state.js';
 
-export const MAX_POLICIES = 100;
+const MAX_POLICIES = 100;
 
 export interface PolicyFields {
   readonly name: string;

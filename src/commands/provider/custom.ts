@@ -12,7 +12,7 @@ import {
 import type { Aggregate, Decision } from '../core/aggregate.js';
 
 export const CUSTOM_PROVIDER_ID = 'prv_';
-export const MAX_CUSTOM_PROVIDERS = 100;
+const MAX_CUSTOM_PROVIDERS = 100;
 
 export interface CustomProvider {
   readonly id: string;

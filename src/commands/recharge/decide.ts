@@ -15,10 +15,10 @@ import {
 } from '../../events/recharge.js';
 import { type AutoRecharge, MAX_RECHARGES_A_DAY, type Mandate, type RechargeSettings } from './state.js';
 
-export const PAUSE_AFTER_DECLINE_MS = HOUR_MS;
+const PAUSE_AFTER_DECLINE_MS = HOUR_MS;
 
 /** Card schemes fine merchants who keep trying a card that is declined. */
-export const MAX_DECLINES_IN_A_ROW = 5;
+const MAX_DECLINES_IN_A_ROW = 5;
 
 interface PaymentRef {
   readonly id: string;

@@ -47,7 +47,7 @@ export interface Batch {
   readonly characters: number;
 }
 
-export function charactersOf(entry: Entry): number {
+function charactersOf(entry: Entry): number {
   return typeof entry === 'string' ? entry.length : 'delta' in entry ? entry.delta.length : 0;
 }
 

@@ -35,7 +35,7 @@ export const reasoningSettings = z.strictObject({
 export const memoryKey = z.string().min(1).max(256);
 
 /** A request with its preset and defaults filled in, less its input. It is stored, and each response repeats it. */
-export const runSettings = z.object({
+const runSettings = z.object({
   models: z.array(z.string()),
   instructions: z.string().nullable(),
   tools: z.array(functionTool),

@@ -7,7 +7,7 @@ import type { Ending, Start } from './state.js';
  * Where the numbering goes on after a run's node was lost. That node may have sent events that it never stored,
  * and a reader who resumes after those must still get the end.
  */
-export const SEQUENCE_AFTER_LOSS = 1_000_000_000;
+const SEQUENCE_AFTER_LOSS = 1_000_000_000;
 
 /** An ending with its message opened. */
 export type Outcome = Omit<Ending, 'message'> & { readonly message?: string };

@@ -11,10 +11,10 @@ export const STATUSES = ['active', 'trialing', 'pending', 'trial_expired', 'past
 export type Status = (typeof STATUSES)[number];
 
 /** A provider charges at some time on the day that is due, and then has to tell us. */
-export const CHARGE_DELAY_MS = DAY_MS;
+const CHARGE_DELAY_MS = DAY_MS;
 
 /** How long a plan outlives its last paid day. Cards are tried again, and a direct debit takes days. */
-export const GRACE_MS = 7 * DAY_MS;
+const GRACE_MS = 7 * DAY_MS;
 
 /** A provider counts months in its own time zone, so near a month's end its periods can be days off ours. */
 const PERIOD_DRIFT_MS = 4 * DAY_MS;
@@ -51,7 +51,7 @@ export function statusOf(state: Current | undefined, now: number): Status {
 }
 
 /** A plan that has left the settings counts as the free one. */
-export function planNamed(ctx: Context, id: string | undefined): Plan {
+function planNamed(ctx: Context, id: string | undefined): Plan {
   const { plans, free } = planSettings.of(ctx.core.settings);
   return plans.get(id ?? free.id) ?? free;
 }

@@ -7,7 +7,7 @@ import type { Token } from './state.js';
 import type { LiveToken } from './verify.js';
 
 /** How many generations can descend from a token that was issued directly. */
-export const MAX_DELEGATION_DEPTH = 5;
+const MAX_DELEGATION_DEPTH = 5;
 
 /** What is left out is inherited from the parent, but `ttl`: its default is cut to what the parent has left. */
 export interface Delegation {
@@ -25,7 +25,7 @@ function wider(field: string, problem: string): Refusal {
 }
 
 /** How a child would be more than its parent, if it would. `lineage` is the parent's. */
-export function widening(
+function widening(
   parent: Token,
   lineage: readonly Token[],
   wanted: Delegation,

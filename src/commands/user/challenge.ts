@@ -15,7 +15,7 @@ const LIFETIME_MS: Readonly<Record<ChallengeKind, number>> = {
 };
 
 /** Of each kind. It keeps a stranger from filling an inbox, and bounds the guesses at codes. */
-export const MAX_CHALLENGES_A_DAY = 10;
+const MAX_CHALLENGES_A_DAY = 10;
 
 type LinkKind = Exclude<ChallengeKind, 'code'>;
 

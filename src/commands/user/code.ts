@@ -17,7 +17,7 @@ import { codeLetter, mailUser } from './letters.js';
 import { findUserByEmail, type Registration } from './register.js';
 import type { User } from './state.js';
 
-export const MAX_CODE_MISSES = 5;
+const MAX_CODE_MISSES = 5;
 
 function invalidCode(): Refusal {
   const problem = 'is wrong, has expired or was tried too often. Sign up again for a new one';
@@ -30,7 +30,7 @@ function codeDigest(ctx: Context, userId: string, code: string): string {
 }
 
 /** A code confirms the sign-up that asked for it, so a repeated one replaces the password, name and code together. */
-export function renewSignUp(
+function renewSignUp(
   user: User,
   { passwordHash, name, digest }: { passwordHash: string; name?: string; digest: string },
   now: number,

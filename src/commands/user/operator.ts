@@ -10,7 +10,7 @@ import type { User } from './state.js';
 import { takeOverIfUnverified } from './take-over.js';
 
 /** Anyone can register an address, so an account that never verified its own is taken over first. */
-export function appointOperator(user: User, passwordHash: string): Decision {
+function appointOperator(user: User, passwordHash: string): Decision {
   const ids = { user_id: user.id };
   return [
     ...takeOverIfUnverified(user),

@@ -18,7 +18,7 @@ import { findUserByEmail } from './register.js';
 import { type User, Users } from './state.js';
 import { evictionOver, takeOverIfUnverified } from './take-over.js';
 
-export function linkProvider(user: User, provider: Provider, link: string): Decision {
+function linkProvider(user: User, provider: Provider, link: string): Decision {
   if (user.links.includes(link)) return [];
   return [...takeOverIfUnverified(user), ProviderLinked.of(INSTANCE, { user_id: user.id, provider, link })];
 }

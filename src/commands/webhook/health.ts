@@ -7,7 +7,7 @@ import type { Webhook } from './state.js';
 
 const DISABLE_AFTER_MS = 3 * DAY_MS;
 
-export const FailingSince: Aggregate<number | undefined> = {
+const FailingSince: Aggregate<number | undefined> = {
   name: 'webhook_health',
   initial: undefined,
   evolve: (_since, event) => (WebhookHealthChanged.is(event) && event.data.failing ? event.at : undefined),

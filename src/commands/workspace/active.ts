@@ -3,7 +3,7 @@ import { Refusal, unauthenticated } from '../../base/errors.js';
 import type { Context } from '../core/context.js';
 import { type Workspace, Workspaces } from './state.js';
 
-export function workspaceSuspended(): Refusal {
+function workspaceSuspended(): Refusal {
   return new Refusal('forbidden', 'workspace_suspended', 'The workspace is suspended');
 }
 

@@ -19,7 +19,7 @@ export interface NewWorkspace {
   readonly billingEmail?: string;
 }
 
-export function createWorkspace(
+function createWorkspace(
   workspace: Workspace | undefined,
   { id, name, ownerId, type = 'team', billingEmail }: NewWorkspace,
   slug?: ClaimedSlug,

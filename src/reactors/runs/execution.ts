@@ -13,7 +13,7 @@ import { Journal } from './journal.js';
 
 const ENDING_TYPES = new Set(Object.values(ENDED_AS).map(({ type }) => type));
 
-export const CANCELLED = new Refusal('conflict', 'cancelled', 'The run was cancelled');
+const CANCELLED = new Refusal('conflict', 'cancelled', 'The run was cancelled');
 
 export class Execution {
   /** Set once the run exists. */
