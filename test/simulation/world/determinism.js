@@ -8,7 +8,7 @@ import { Random } from './random.js';
 import { elapsedMs, sleep, Timer } from './time.js';
 
 /** Early in a month, so that a run and its clock jumps stay within one budget period. */
-export const EPOCH_MS = Date.parse('2027-03-03T09:00:00Z');
+const EPOCH_MS = Date.parse('2027-03-03T09:00:00Z');
 
 function replaceTime() {
   const atLeastOne = (ms) => Math.max(1, Math.trunc(ms ?? 0));
