@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { startModels } from '../stand-ins/models.js';
 import { signUp } from '../support/accounts.js';
-import { ok } from '../support/client.js';
+import { ok, refused } from '../support/client.js';
+import { newOperator } from '../support/operator.js';
 import { runSettings } from '../support/runs.js';
 import { useServer } from '../support/server.js';
 import { proxyAgent } from '../support/vault.js';
@@ -19,6 +20,15 @@ describe('the routes that the console begins with', () => {
       server.api.get('/v1/instance'),
     );
     assert.deepEqual([signup_open, sign_in_providers, payment_providers, currency], [true, [], [], 'EUR']);
+  });
+
+  it('leave a person their profile while their workspace is suspended, but not its keys', async () => {
+    const { person, api, workspaceId } = await signUp(server);
+    await ok((await newOperator(server)).person.post(`/v1/admin/workspaces/${workspaceId}/suspend`));
+    await ok(person.patch('/v1/me/profile', { display_name: 'Bea' }));
+    assert.equal((await ok(person.get('/v1/me/profile'))).display_name, 'Bea');
+    await refused(person.get('/v1/me'), 403, 'workspace_suspended');
+    await refused(api.get('/v1/me/profile'), 403, 'workspace_suspended');
   });
 
   it("add up the workspace's own agents, and begin the month on its first day", async () => {

@@ -7,7 +7,7 @@ import { roleSchema } from '../../events/member.js';
 import { exampleLogin, givenPassword, LIMITS, ACCOUNTS_TAG as tag } from '../core/credentials.js';
 import { orAbsent, personalText, shortText } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
-import { identified, signedIn } from '../core/signed-in.js';
+import { identified, profileOwner, signedIn } from '../core/signed-in.js';
 import { authStatus, controlPassword } from './auth-session.js';
 
 const profile = z.object({
@@ -65,7 +65,7 @@ export const meRoutes: Route[] = [
     id: 'getProfile',
     tag,
     summary: "The caller's profile",
-    access: identified,
+    access: profileOwner,
     reply: profile,
     handle: ({ ctx, caller }) => presentProfile(ctx, caller.user),
   }),
@@ -75,7 +75,7 @@ export const meRoutes: Route[] = [
     id: 'updateProfile',
     tag,
     summary: "Change the caller's name",
-    access: identified,
+    access: profileOwner,
     body: z.strictObject({ display_name: shortText }),
     example: { body: { display_name: 'Ann' } },
     reply: profile,

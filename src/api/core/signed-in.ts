@@ -31,15 +31,14 @@ export interface Identity extends Principal, Pick<Grant, 'user' | 'place'> {
   readonly apiKeyId?: string;
 }
 
-/** For the routes that say who the caller is. */
-export const identified: Access<Identity> = {
+/** For a person's profile, which stays theirs while their workspace is suspended. */
+export const profileOwner: Access<Identity> = {
   bearer: true,
   description: 'Takes an API key or an access token, also that of a person who is in no workspace.',
   async authenticate(ctx, http) {
     const bearer = bearerOf(http);
     if (!isApiKey(bearer)) {
       const person = await authenticatePerson(ctx, bearer);
-      if (person.place) requireActive(person.place.workspace);
       return { ...person, scopes: person.place ? SCOPES_OF[person.place.membership.role] : [] };
     }
     const { actor, userId, workspaceId, membershipId, scopes, credential } = await authenticate(ctx, bearer);
@@ -47,6 +46,16 @@ export const identified: Access<Identity> = {
     if (!user) throw unauthenticated();
     const place = await placeOf(ctx, userId, workspaceId, membershipId);
     return { actor, workspaceId, user, place, scopes, apiKeyId: credential.id };
+  },
+};
+
+/** For the routes that say who the caller is in their workspace. */
+export const identified: Access<Identity> = {
+  ...profileOwner,
+  async authenticate(ctx, http) {
+    const identity = await profileOwner.authenticate(ctx, http);
+    if (identity.place) requireActive(identity.place.workspace);
+    return identity;
   },
 };
 
