@@ -5,6 +5,7 @@ import { newEmail, PASSWORD, signUp } from '../support/accounts.js';
 import { markup, useBrowser } from '../support/browser.js';
 import { ok, refused } from '../support/client.js';
 import { runCommands } from '../support/doc-commands.js';
+import { invite } from '../support/invitations.js';
 import { lastMail } from '../support/mail.js';
 import { useServer } from '../support/server.js';
 
@@ -13,7 +14,7 @@ describe('accounts in the console', () => {
   const visit = useBrowser();
   const server = useServer(async () => {
     providers = await startSignInProviders();
-    return { env: providers.env, config: { signIn: { github: providers.config.signIn.github } } };
+    return { env: providers.env, config: providers.config };
   });
   after(() => providers.close());
 
@@ -80,21 +81,34 @@ describe('accounts in the console', () => {
     await ann.sees('No calls in this period');
   });
 
-  it('signs in through the one provider that is set', async () => {
-    const ann = await visit(server);
-    await ann.page.route('**/github/authorize?*', (route) => {
-      const back = providers.consent(route.request().url(), {
-        id: 7,
-        email: newEmail(),
-        name: markup('Octo'),
-      });
+  /** A visitor who says yes at either provider's page, as `person`. */
+  async function consenting(person) {
+    const visitor = await visit(server);
+    await visitor.page.route('**/authorize?*', (route) => {
+      const back = providers.consent(route.request().url(), person);
       return route.fulfill({ status: 302, headers: { location: back.href } });
     });
-    await ann.open('/sign-in');
-    await ann.sees('Continue with GitHub');
-    assert.equal(await ann.page.getByText('Google').count(), 0);
+    return visitor;
+  }
+
+  it('signs in through GitHub, and returns to the page that was wanted', async () => {
+    const ann = await consenting({ id: 7, email: newEmail(), name: markup('Octo') });
+    await ann.open('/policies');
     await ann.press('Continue with GitHub');
     await ann.sees(markup('Octo'));
+    await ann.sees('No policies yet');
+  });
+
+  it('accepts an invitation through Google', async () => {
+    const { email } = await invite(await signUp(server, { tenantName: 'Hosts' }));
+    const ann = await consenting({ id: 8, email });
+    await ann.page.goto((await lastMail(server, email)).link);
+    await ann.press('Continue with Google');
+    await ann.sees(`You are signed in as ${email}`);
+    await ann.press('Accept invitation');
+    await ann.sees('Spent this month');
+    assert.equal(await ann.page.locator('option:checked').textContent(), 'Hosts');
+    assert.equal(await ann.page.evaluate(() => sessionStorage.length), 0);
   });
 
   it('invites someone, who joins through the mailed link and can then be removed', async () => {

@@ -56,6 +56,12 @@ describe('every page', () => {
       await owner.page.emulateMedia({ colorScheme: 'light' });
     }
     await look();
+    assert.ok(
+      await owner.page
+        .getByRole('navigation', { name: 'Main' })
+        .evaluate((menu) => menu.scrollHeight <= menu.clientHeight),
+      'the menu is cut off',
+    );
     await walk(owner, OWNER_WALK, look);
   });
 

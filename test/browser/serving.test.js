@@ -47,10 +47,13 @@ describe('serving the console', () => {
     );
   });
 
-  it('works behind a proxy that puts it under a path', async () => {
+  it('works behind a proxy that puts it under a path, and offers no sign-in provider that is not set', async () => {
     const ann = await visit({ url: `${proxy.url}/keys` });
     await ann.signIn(await signUp(server), '/agents');
     await ann.page.reload();
     await ann.sees('No agents yet');
+    await ann.press('Sign out');
+    await ann.sees('Create an account');
+    assert.deepEqual(await ann.page.getByRole('button').allTextContents(), ['Sign in']);
   });
 });

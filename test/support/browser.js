@@ -70,9 +70,9 @@ class Visitor {
         .getByLabel(new RegExp(`^${label}`))
         .and(this.page.locator('input, select, textarea'))
         .last();
-      await ((await field.evaluate(({ tagName }) => tagName)) === 'SELECT'
-        ? field.selectOption(value)
-        : field.fill(value));
+      if (typeof value === 'boolean') await field.setChecked(value);
+      else if (await field.evaluate(({ tagName }) => tagName === 'SELECT')) await field.selectOption(value);
+      else await field.fill(value);
     }
     if (button) await this.press(button);
   }

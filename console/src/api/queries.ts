@@ -1,10 +1,13 @@
-import { MutationCache, QueryClient, type UseQueryResult, useQuery } from '@tanstack/react-query';
+import { MutationCache, QueryCache, QueryClient, type UseQueryResult, useQuery } from '@tanstack/react-query';
 import type { Arguments } from '../../../src/client/client';
 import type { Input, Item, OperationId, PagedId, Reply } from '../../../src/client/operations';
-import { api, seat } from './client';
+import { api, isRefusal, seat } from './client';
 
 /** The most that a picker or a lookup of names reads. */
 const MAX_LISTED = 1000;
+
+/** Of the query for who is looking and what they may do. */
+export const STANDING_KEY = ['standing'];
 
 export const queryClient: QueryClient = new QueryClient({
   // The client retries what is safe to retry. The server may be on this machine, so "offline" means nothing.
@@ -15,6 +18,13 @@ export const queryClient: QueryClient = new QueryClient({
   },
   // Reads are fresh after a write, so refetching what is on screen is all that a change needs.
   mutationCache: new MutationCache({ onSettled: () => void queryClient.invalidateQueries() }),
+  // A page asks only for what its viewer may read, so a refusal means that their standing has changed.
+  queryCache: new QueryCache({
+    onError(error, { queryKey }) {
+      if (isRefusal(error, 403) && queryKey[0] !== STANDING_KEY[0])
+        void queryClient.invalidateQueries({ queryKey: STANDING_KEY });
+    },
+  }),
 });
 
 let cachedFor = seat.get();

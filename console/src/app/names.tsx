@@ -18,7 +18,7 @@ export function agentOptions(agents: readonly Item<'listAgents'>[]): [string, st
 export function AgentLink({ id }: { id: string }): ReactNode {
   const agent = useAgents().find(({ agent_id }) => agent_id === id);
   return (
-    <Link className="name" to={`/agents/${id}`}>
+    <Link className="name brief" title={agent?.name ?? id} to={`/agents/${id}`}>
       {agent?.name ?? shortId(id)}
     </Link>
   );
@@ -33,7 +33,7 @@ function KeyName({ id }: { id: string }): ReactNode {
   const key = useAll('listApiKeys', { query: { limit: 100 } }).data?.find((each) => each.id === id);
   return (
     <span title={id}>
-      <span className="muted">Key</span> {key?.name ?? shortId(id)}
+      <span className="muted">API key</span> {key?.name ?? shortId(id)}
     </span>
   );
 }

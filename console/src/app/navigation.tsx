@@ -100,7 +100,7 @@ function Switcher({ workspaces }: { workspaces: readonly Item<'listWorkspaces'>[
       )}
       {workspaces.map(({ id, name, status }) => (
         <option key={id} value={id} disabled={status !== 'active'}>
-          {name}
+          {status === 'active' ? name : `${name} (${status})`}
         </option>
       ))}
       <option value="">Manage workspaces…</option>

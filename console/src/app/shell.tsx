@@ -1,34 +1,51 @@
-import { lazy, type ReactNode, Suspense, useEffect, useRef } from 'react';
+import { type ReactNode, Suspense, useEffect, useRef } from 'react';
 import { Navigate, Outlet, useLocation } from 'react-router';
-import { type Item, isRefusal, seat } from '../api/client';
+import { type Item, seat } from '../api/client';
 import { useAll, useApi } from '../api/queries';
 import { LinkButton } from '../ui/button';
 import { Card, Gate, Page } from '../ui/layout';
 import { Boundary, Empty, Failure, Loading } from '../ui/states';
 import { useStore } from '../ui/store';
 import { Sidebar } from './navigation';
+import { useStanding } from './standing';
 import { useViewer, Viewer, ViewerContext } from './viewer';
 
-const Suspended = lazy(() => import('../pages/account/suspended'));
+const NO_WORKSPACE = {
+  page: 'No workspace',
+  title: 'You are not in a workspace',
+  text: 'Create one, or open the link in an invitation.',
+};
+const SUSPENDED = {
+  page: 'Workspace suspended',
+  title: 'The operator has suspended this workspace',
+  text: 'Nothing in it is lost, and they can restore it. Your account and your other workspaces still work.',
+};
 
-function NoWorkspace(): ReactNode {
+function NoWorkspace({ suspended }: { suspended: boolean }): ReactNode {
+  const { page, title, text } = suspended ? SUSPENDED : NO_WORKSPACE;
   const action = (
     <LinkButton kind="primary" to="/account/workspaces">
       Your workspaces
     </LinkButton>
   );
   return (
-    <Page title="No workspace">
+    <Page title={page}>
       <Card>
-        <Empty icon="team" title="You are not in a workspace" action={action}>
-          Create one, or open the link in an invitation.
+        <Empty icon="team" title={title} action={action}>
+          {text}
         </Empty>
       </Card>
     </Page>
   );
 }
 
-function Frame({ workspaces }: { workspaces: readonly Item<'listWorkspaces'>[] }): ReactNode {
+function Frame({
+  workspaces,
+  suspended,
+}: {
+  workspaces: readonly Item<'listWorkspaces'>[];
+  suspended: boolean;
+}): ReactNode {
   const { workspaceId } = useViewer();
   const { pathname } = useLocation();
   const main = useRef<HTMLElement>(null);
@@ -49,7 +66,11 @@ function Frame({ workspaces }: { workspaces: readonly Item<'listWorkspaces'>[] }
       <main ref={main} className="content stack" tabIndex={-1}>
         <Boundary at={pathname}>
           <Suspense fallback={<Loading />}>
-            {workspaceId || /^\/(account|operator)/.test(pathname) ? <Outlet /> : <NoWorkspace />}
+            {workspaceId || /^\/(account|operator)/.test(pathname) ? (
+              <Outlet />
+            ) : (
+              <NoWorkspace suspended={suspended} />
+            )}
           </Suspense>
         </Boundary>
       </main>
@@ -72,17 +93,16 @@ export function Starting({ error, retry }: { error: unknown; retry(): void }): R
 }
 
 function Seated(): ReactNode {
-  const identity = useApi('getIdentity', {});
+  const standing = useStanding();
   const instance = useApi('getInstance', {});
   const workspaces = useAll('listWorkspaces', { query: { limit: 100 } });
-  if (isRefusal(identity.error, 403)) return <Suspended />;
-  if (!identity.data || !instance.data || !workspaces.data) {
-    const failed = [identity, instance, workspaces].find(({ isError }) => isError);
+  if (!standing.data || !instance.data || !workspaces.data) {
+    const failed = [standing, instance, workspaces].find(({ isError }) => isError);
     return <Starting error={failed?.error} retry={() => failed?.refetch()} />;
   }
   return (
-    <ViewerContext value={new Viewer(identity.data, instance.data)}>
-      <Frame workspaces={workspaces.data} />
+    <ViewerContext value={new Viewer(standing.data.identity, instance.data)}>
+      <Frame workspaces={workspaces.data} suspended={standing.data.suspended} />
     </ViewerContext>
   );
 }

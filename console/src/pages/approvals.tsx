@@ -32,10 +32,11 @@ async function collect({
   target_service,
   intent,
   spend_limit,
+  dpop_jkt,
   approval_id,
 }: Approval): Promise<void> {
   const reply = await api.call('issueToken', {
-    body: { agent_id, scope: [...scope], ttl, target_service, intent, spend_limit, approval_id },
+    body: { agent_id, scope: [...scope], ttl, target_service, intent, spend_limit, dpop_jkt, approval_id },
   });
   if ('token' in reply) showOnce({ name: 'token', value: reply.token });
 }

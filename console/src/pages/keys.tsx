@@ -15,7 +15,11 @@ import { ExpiryField, expiryIn, ProxyKeys } from './proxy-keys';
 
 function NewKey(): ReactNode {
   const { identity, isScope } = useViewer();
-  const own = identity.scopes.filter(isScope).toSorted();
+  // Only a person can decide an approval.
+  const own = identity.scopes
+    .filter(isScope)
+    .filter((scope) => scope !== 'approvals:decide')
+    .toSorted();
   async function create(form: Values): Promise<void> {
     const scopes = form.some('scopes', own);
     const { api_key } = await api.call('createApiKey', {
@@ -37,7 +41,7 @@ function NewKey(): ReactNode {
         legend="Scopes"
         name="scopes"
         options={own}
-        hint="With none ticked, the key can do all that you can."
+        hint="With none ticked, it has all of your scopes."
       />
     </FormDialog>
   );

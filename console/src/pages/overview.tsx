@@ -209,7 +209,10 @@ export default function Overview(): ReactNode {
         {(usage) => (
           <>
             {usage.truncated && (
-              <Notice tone="warn">The charts count only the newest {usage.agents.length} agents.</Notice>
+              <Notice tone="warn">
+                “Spent this month” counts everything. The other figures and the charts count only the newest{' '}
+                {usage.agents.length} agents.
+              </Notice>
             )}
             <Figures usage={usage} />
             <Charts usage={usage} period={period} />

@@ -70,7 +70,8 @@ function Leave({ workspace }: { workspace: Workspace }): ReactNode {
       <Confirm
         label="Leave workspace"
         title={`Leave ${workspace.name}?`}
-        warning="The keys that you made here stop working. You need an invitation to come back."
+        warning="You are signed out, and the keys that you made here stop working. You need an invitation to come back."
+        done="You have left the workspace"
         onSubmit={leave}
       />
     </div>

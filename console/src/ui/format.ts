@@ -21,7 +21,8 @@ export function day(time: string | number): string {
 
 export function fromNow(time: string | number): string {
   const ms = dateOf(time).getTime() - Date.now();
-  const [unit, unitMs] = UNITS.find(([, size]) => Math.abs(ms) >= size) ?? [];
+  // A little short of an hour is "1 hour", not "60 minutes".
+  const [unit, unitMs] = UNITS.find(([, size]) => Math.abs(ms) >= size * 0.97) ?? [];
   if (!unit || !unitMs) return ms > 5000 ? 'in under a minute' : 'just now';
   const amount = Math.round(ms / unitMs);
   return unit === 'day' && Math.abs(amount) > 13 ? day(time) : relative.format(amount, unit);

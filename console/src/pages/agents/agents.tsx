@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { Link, useNavigate } from 'react-router';
-import { api } from '../../api/client';
+import { api, type Reply } from '../../api/client';
 import { useApi } from '../../api/queries';
 import { ERASED } from '../../app/names';
 import { useViewer } from '../../app/viewer';
@@ -22,6 +22,35 @@ const FILTERS = [
   ['revoked', 'Revoked'],
 ] as const;
 
+const PERIOD = { period: '30d' } as const;
+
+type Usage = Pick<
+  Reply<'getUsageOverview'>['agents'][number],
+  'spentThisMonthCents' | 'budgetCents' | 'requests'
+>;
+
+/** One request covers the newest agents. Any older one is asked about alone. */
+function useUsageOf(agent_id: string): Usage | undefined {
+  const overview = useApi('getUsageOverview', { query: PERIOD }).data;
+  const listed = overview?.agents.find(({ agentId }) => agentId === agent_id);
+  const alone = useApi(
+    'getAgentUsageSummary',
+    { params: { agent_id }, query: PERIOD },
+    { enabled: !!overview?.truncated && !listed },
+  ).data;
+  return listed ?? (alone && { ...alone, requests: alone.totalRequests });
+}
+
+function Spent({ id }: { id: string }): ReactNode {
+  const usage = useUsageOf(id);
+  return usage && <Budget spentCents={usage.spentThisMonthCents} budgetCents={usage.budgetCents} />;
+}
+
+function Requests({ id }: { id: string }): ReactNode {
+  const usage = useUsageOf(id);
+  return usage && count(usage.requests);
+}
+
 function NewAgent(): ReactNode {
   const navigate = useNavigate();
   async function create(form: Values): Promise<void> {
@@ -41,9 +70,6 @@ export default function Agents(): ReactNode {
   const list = useApi('listAgents', {
     query: { ...paging.query, status: filter === 'all' ? undefined : filter },
   });
-  const usage = new Map(
-    useApi('getUsageOverview', { query: { period: '30d' } }).data?.agents.map((row) => [row.agentId, row]),
-  );
   const actions = (
     <>
       <Segments label="Status" options={FILTERS} value={filter} onChange={setFilter} />
@@ -74,16 +100,10 @@ export default function Agents(): ReactNode {
                     </Titled>
                   ),
                   Status: ({ status }) => <Status of={status} />,
-                  'This month': ({ agent_id }) => {
-                    const row = usage.get(agent_id);
-                    return (
-                      row && <Budget spentCents={row.spentThisMonthCents} budgetCents={row.budgetCents} />
-                    );
-                  },
+                  'This month': ({ agent_id }) => <Spent id={agent_id} />,
                 }}
                 figures={{
-                  'Requests, 30 days': ({ agent_id: id }) =>
-                    usage.has(id) ? count(usage.get(id)?.requests ?? 0) : null,
+                  'Requests, 30 days': ({ agent_id }) => <Requests id={agent_id} />,
                   Created: ({ created_at }) => <Time at={created_at} />,
                 }}
               />

@@ -70,9 +70,12 @@ export function Calls({ agent }: { agent: Agent }): ReactNode {
                   </>
                 ),
                 Request: (call) => (
-                  <code>
-                    {call.providerSlug} {call.method} {call.path}
-                  </code>
+                  <>
+                    <code>
+                      {call.providerSlug} {call.method} {call.path}
+                    </code>
+                    {!call.method && <span className="muted small">in a run</span>}
+                  </>
                 ),
                 Model: (call) => call.model,
               }}

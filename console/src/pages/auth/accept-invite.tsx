@@ -6,7 +6,7 @@ import { Field } from '../../ui/fields';
 import { Action, Form, type Values } from '../../ui/form';
 import { Gate } from '../../ui/layout';
 import { useStore } from '../../ui/store';
-import { PasswordField } from './credentials';
+import { PasswordField, ProviderButtons } from './credentials';
 import { useLinkToken } from './link';
 
 async function joinSignedIn(token: string): Promise<void> {
@@ -65,6 +65,7 @@ export default function AcceptInvite(): ReactNode {
           </>
         )}
       </Form>
+      {!signedIn && <ProviderButtons wanted={pathname + search} />}
     </Gate>
   );
 }

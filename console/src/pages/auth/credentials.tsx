@@ -42,16 +42,27 @@ export function NewPasswordField({
   );
 }
 
-async function leaveFor(provider: string): Promise<void> {
+/** The tab keeps the page that they wanted while they are away at the provider. */
+const WANTED_KEY = 'keyledger.wanted';
+
+export function takeWantedPage(): string {
+  const wanted = sessionStorage.getItem(WANTED_KEY);
+  sessionStorage.removeItem(WANTED_KEY);
+  return wanted ?? '/';
+}
+
+async function leaveFor(provider: string, wanted: string): Promise<void> {
+  sessionStorage.setItem(WANTED_KEY, wanted);
   const query = { redirect_url: pageUrl(`sign-in/${provider}`) };
   location.assign(
     (await guest.call('startProviderSignIn', { params: { provider }, query })).authorization_url,
   );
 }
 
-export function ProviderButtons(): ReactNode {
+/** `wanted` is the page to show once they are signed in. */
+export function ProviderButtons({ wanted }: { wanted: string }): ReactNode {
   return useApi('getInstance', {}).data?.sign_in_providers.map((provider) => (
-    <Action key={provider} run={() => leaveFor(provider)}>
+    <Action key={provider} run={() => leaveFor(provider, wanted)}>
       Continue with {PROVIDER_NAMES[provider]}
     </Action>
   ));

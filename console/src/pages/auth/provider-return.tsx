@@ -3,6 +3,7 @@ import { Link, useNavigate, useParams, useSearchParams } from 'react-router';
 import { guest, setSession } from '../../api/client';
 import { Gate } from '../../ui/layout';
 import { Loading, Notice } from '../../ui/states';
+import { takeWantedPage } from './credentials';
 import { useOnce } from './link';
 
 /** Where Google and GitHub send the person back to. */
@@ -11,10 +12,11 @@ export default function ProviderReturn(): ReactNode {
   const { code, state = '', iss, error } = Object.fromEntries(useSearchParams()[0]);
   const navigate = useNavigate();
   const finishing = useOnce(state, async () => {
+    const wanted = takeWantedPage();
     const query = { code, state, iss, error };
     const session = await guest.call('finishProviderSignIn', { params: { provider }, query, maxRetries: 0 });
     setSession(session);
-    navigate('/', { replace: true });
+    navigate(wanted, { replace: true });
     return null;
   });
   return (

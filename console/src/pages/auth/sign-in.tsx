@@ -9,9 +9,10 @@ import { EmailField, PasswordField, ProviderButtons } from './credentials';
 
 export default function SignIn(): ReactNode {
   // The page that they wanted comes in the history's state, which no link can set.
-  const wanted: unknown = useLocation().state;
+  const given: unknown = useLocation().state;
+  const wanted = typeof given === 'string' ? given : '/';
   const open = useApi('getInstance', {}).data?.signup_open;
-  if (useStore(seat)) return <Navigate to={typeof wanted === 'string' ? wanted : '/'} replace />;
+  if (useStore(seat)) return <Navigate to={wanted} replace />;
   return (
     <Gate
       title="Sign in"
@@ -28,7 +29,7 @@ export default function SignIn(): ReactNode {
         <EmailField />
         <PasswordField />
       </Form>
-      <ProviderButtons />
+      <ProviderButtons wanted={wanted} />
       <Link to="/forgot-password">Forgot your password?</Link>
     </Gate>
   );

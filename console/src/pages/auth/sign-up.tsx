@@ -40,7 +40,7 @@ export default function SignUp(): ReactNode {
             <NewPasswordField />
             <Field label="Workspace name" name="workspace" autoComplete="organization" />
           </Form>
-          <ProviderButtons />
+          <ProviderButtons wanted="/start" />
           <Link to="/register">Register a company and choose a plan</Link>
         </>
       )}

@@ -26,6 +26,8 @@ function Current({ subscription }: { subscription: Subscription }): ReactNode {
   const mayChange = useViewer().can('billing:write');
   const { status, priceAmount, currency, billingCycle, trialEndsAt, currentPeriodEnd, endsAt, checkoutUrl } =
     subscription;
+  // Only the operator can take back a plan that they gave. A trial that they gave can be cancelled.
+  const given = subscription.provider === 'operator' && status === 'active';
   const actions = mayChange && (
     <>
       {checkoutUrl && (
@@ -33,7 +35,7 @@ function Current({ subscription }: { subscription: Subscription }): ReactNode {
           Finish checkout
         </a>
       )}
-      {subscription.provider && !subscription.cancelAtPeriodEnd && (
+      {subscription.provider && !given && !subscription.cancelAtPeriodEnd && (
         <Confirm
           label="Cancel plan"
           title="Cancel the plan?"
@@ -122,7 +124,7 @@ export function Plans(): ReactNode {
           <Current subscription={subscription} />
           <Loaded query={catalogue}>
             {({ plans }) => (
-              <div className="stats">
+              <div className="offers">
                 {plans.map((plan) => (
                   <Offer key={plan.id} plan={plan} subscription={subscription} />
                 ))}

@@ -1,5 +1,8 @@
+import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import type { Reply } from '../../api/client';
+import { isRecord } from '../../../../src/base/json';
+import { KeyledgerError } from '../../../../src/client/errors';
+import { guest, type Reply } from '../../api/client';
 import { useApi } from '../../api/queries';
 import { Badge, Facts } from '../../ui/display';
 import { duration, sentence } from '../../ui/format';
@@ -8,6 +11,17 @@ import { Loaded } from '../../ui/states';
 
 const POLL = { everyMs: 5000 };
 const BEHIND_SECONDS = 5;
+
+/** A node that is not ready answers 503, and that reply says which check failed. */
+async function readChecks(): Promise<Record<string, unknown>> {
+  try {
+    return (await guest.call('getReadiness', { maxRetries: 0 })).checks;
+  } catch (error) {
+    if (error instanceof KeyledgerError && isRecord(error.body) && isRecord(error.body.checks))
+      return error.body.checks;
+    throw error;
+  }
+}
 
 function Lags({
   title,
@@ -23,7 +37,7 @@ function Lags({
       <ul className="lines">
         {rows.map(({ name, lag_seconds: lag }) => (
           <li key={name} className="row spread">
-            {sentence(name)}
+            <code>{name}</code>
             {lag === null ? (
               <Badge>Unknown</Badge>
             ) : (
@@ -39,17 +53,18 @@ function Lags({
 }
 
 export function Health(): ReactNode {
+  const readiness = useQuery({ queryKey: ['readiness'], queryFn: readChecks, refetchInterval: POLL.everyMs });
   return (
     <>
       <Card title="Stores">
-        <Loaded query={useApi('getReadiness', {}, POLL)}>
-          {({ checks }) => (
+        <Loaded query={readiness}>
+          {(checks) => (
             <Facts
               of={Object.fromEntries(
                 Object.entries(checks).map(([name, state]) => [
                   sentence(name),
                   <Badge key={name} tone={state === 'ok' ? 'good' : 'bad'}>
-                    {state}
+                    {state === 'ok' ? 'Healthy' : 'Failing'}
                   </Badge>,
                 ]),
               )}

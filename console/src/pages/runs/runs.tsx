@@ -32,7 +32,7 @@ export function RunTable({
           </Link>
         ),
         Status: (run) => <Status of={run.status} />,
-        Model: (run) => run.preset ?? run.model,
+        Model: (run) => <span className="brief">{run.preset ?? run.model}</span>,
         Agent: (run) => run.agent_id && <AgentLink id={run.agent_id} />,
       }}
       figures={{ Cost: (run) => run.cost && money(run.cost), Started: (run) => <Time at={run.created_at} /> }}

@@ -33,9 +33,20 @@ function Controls({ webhook }: { webhook: Webhook }): ReactNode {
         .secret,
     );
   }
+  async function test(): Promise<void> {
+    const { status, response_status, error } = await api.call('testWebhook', { params });
+    if (status === 'succeeded') return;
+    throw new Error(
+      response_status ? `The endpoint answered ${response_status}` : `The test failed: ${error}`,
+    );
+  }
   return (
     <>
-      {active && <Action run={() => api.call('testWebhook', { params })}>Send test</Action>}
+      {active && (
+        <Action done="The endpoint took the test" run={test}>
+          Send test
+        </Action>
+      )}
       <WebhookDialog webhook={webhook} />
       <Action
         run={() => api.call('updateWebhook', { params, body: { status: active ? 'disabled' : 'active' } })}
