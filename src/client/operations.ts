@@ -1,7 +1,7 @@
 // Names for the parts of the generated table.
 import { type Operations, ROUTES } from './operations.generated.js';
 
-/** An `operationId` of the OpenAPI document. The server's /docs page lists them. */
+/** An `operationId` of the OpenAPI document. `/docs#ID` on the server describes one. */
 export type OperationId = keyof Operations;
 export type Input<Id extends OperationId> = Operations[Id]['input'];
 export type Reply<Id extends OperationId> = Operations[Id]['reply'];

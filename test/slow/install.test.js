@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { commandsOf } from '../support/doc-commands.js';
@@ -44,6 +45,15 @@ describe('set-up', function () {
   before(() => run('git', ['clone', '--quiet', '.', clone]));
 
   it('takes npm start alone in a fresh clone', () => assertServes(startAndTest.split('\n')[0], clone));
+
+  it('gives a project keyledger/client, with nothing to compile', async () => {
+    const cwd = join(clone, '../project');
+    mkdirSync(cwd);
+    writeFileSync(join(cwd, 'package.json'), '{}');
+    await run('bash', ['-euo', 'pipefail', '-c', commandsOf('docs/clients.md')[0]], { cwd, env });
+    const script = "console.log(typeof (await import('keyledger/client')).Keyledger)";
+    assert.equal((await run('node', ['--input-type=module', '-e', script], { cwd })).stdout, 'function\n');
+  });
 
   for (const [source, commands] of Object.entries({ 'a tarball': fromTarball, 'a git URL': fromGit })) {
     it(`gives a keyledger command that works outside the checkout, from ${source}`, async () => {
