@@ -4,6 +4,7 @@ import { Link } from 'react-router';
 import type { Item } from '../api/client';
 import { useAll } from '../api/queries';
 import { sentence, shortId } from '../ui/format';
+import { Icon } from '../ui/icon';
 
 export const ERASED = '(erased)';
 
@@ -32,8 +33,9 @@ export function Person({ id }: { id: string }): ReactNode {
 function KeyName({ id }: { id: string }): ReactNode {
   const key = useAll('listApiKeys', { query: { limit: 100 } }).data?.find((each) => each.id === id);
   return (
-    <span title={id}>
-      <span className="muted">API key</span> {key?.name ?? shortId(id)}
+    <span className="key-name brief" title={`API key ${key?.name ?? id}`}>
+      <Icon name="key" />
+      <span className="unseen">API key</span> {key?.name ?? shortId(id)}
     </span>
   );
 }
