@@ -46,15 +46,6 @@ describe('set-up', function () {
 
   it('takes npm start alone in a fresh clone', () => assertServes(startAndTest.split('\n')[0], clone));
 
-  it('gives a project keyledger/client, with nothing to compile', async () => {
-    const cwd = join(clone, '../project');
-    mkdirSync(cwd);
-    writeFileSync(join(cwd, 'package.json'), '{}');
-    await run('bash', ['-euo', 'pipefail', '-c', commandsOf('docs/clients.md')[0]], { cwd, env });
-    const script = "console.log(typeof (await import('keyledger/client')).Keyledger)";
-    assert.equal((await run('node', ['--input-type=module', '-e', script], { cwd })).stdout, 'function\n');
-  });
-
   for (const [source, commands] of Object.entries({ 'a tarball': fromTarball, 'a git URL': fromGit })) {
     it(`gives a keyledger command that works outside the checkout, from ${source}`, async () => {
       const prefix = tempDir();
@@ -67,4 +58,13 @@ describe('set-up', function () {
       await assertServes(`exec ${keyledger} serve`, tempDir());
     });
   }
+
+  it('gives a project keyledger/client from that tarball, with nothing to compile', async () => {
+    const cwd = join(clone, '../project');
+    mkdirSync(cwd);
+    writeFileSync(join(cwd, 'package.json'), '{}');
+    await run('bash', ['-euo', 'pipefail', '-c', commandsOf('docs/clients.md')[0]], { cwd, env });
+    const script = "console.log(typeof (await import('keyledger/client')).Keyledger)";
+    assert.equal((await run('node', ['--input-type=module', '-e', script], { cwd })).stdout, 'function\n');
+  });
 });
