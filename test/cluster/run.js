@@ -64,8 +64,8 @@ async function runMocha(cluster, signal) {
     '--enable-source-maps',
     '--exit',
     // Each test instance has streams, databases and a topic of its own, so files can run side by side.
-    '--parallel',
-    `--jobs=${flags.jobs}`,
+    // Given one job and --parallel, mocha loads files with `require`, which fails on a top-level await.
+    ...(Number(flags.jobs) > 1 ? ['--parallel', `--jobs=${flags.jobs}`] : []),
     '--timeout=90000',
     `--reporter=${flags.reporter}`,
   ];
