@@ -75,3 +75,19 @@ export async function refuseFlood(refusal: Error): Promise<never> {
   await pause(250);
   throw refusal;
 }
+
+let turn: Promise<void> | undefined;
+
+/**
+ * Resolves once the event loop has read every socket that is ready. Work that arrived together then takes each step
+ * together, which keeps the processor's caches warm and wakes a client once for many replies. Alone it loses no time.
+ */
+export function endOfTurn(): Promise<void> {
+  turn ??= new Promise((resolve) =>
+    setImmediate(() => {
+      turn = undefined;
+      resolve();
+    }),
+  );
+  return turn;
+}

@@ -21,6 +21,7 @@ const PAGE_CHARS = 8 * 1024 * 1024;
 const COLUMNS = "printf('%016d', position) AS position, stream, revision, id, type, payload";
 /** So many appends are worth a commit before this turn of the event loop ends, which then overlaps its rest. */
 const EARLY_GROUP = 14;
+const TELL_EVERY_MS = 8;
 
 export interface SqliteLogOptions {
   /** Only reads, as the projector thread does. */
@@ -64,6 +65,7 @@ export class SqliteLog implements EventLog {
   private acknowledged: number;
   private readonly waiting: Waiting[] = [];
   private committing: Promise<void> | undefined;
+  private telling: NodeJS.Timeout | undefined;
 
   /** Whoever writes must hold the data folder's lock. */
   constructor(path: string, { follower = false, writerThread }: SqliteLogOptions = {}) {
@@ -122,6 +124,7 @@ export class SqliteLog implements EventLog {
   async close(): Promise<void> {
     for (this.flush(); this.committing; ) await this.committing;
     await this.writer.close();
+    clearTimeout(this.telling);
     this.channel.close();
     this.db.close();
   }
@@ -170,6 +173,16 @@ export class SqliteLog implements EventLog {
     }
     for (const [index, outcome] of written.outcomes.entries()) group[index]?.resolve(outcome);
     this.advanceTo(written.head);
-    this.channel.postMessage(written.head);
+    if (!this.telling) this.tellFollowers();
+  }
+
+  /** Waking another thread costs as much as a request does, so a busy log does it only every few milliseconds. */
+  private tellFollowers(): void {
+    const told = this.acknowledged;
+    this.channel.postMessage(told);
+    this.telling = setTimeout(() => {
+      this.telling = undefined;
+      if (this.acknowledged > told) this.tellFollowers();
+    }, TELL_EVERY_MS);
   }
 }

@@ -3,12 +3,13 @@ import type { z } from 'zod';
 import { overloaded, Refusal, type RefusalKind } from '../../base/errors.js';
 import { findJsonFault, type JsonFault } from '../../base/json.js';
 import { decodeText } from '../../base/text.js';
-import { validate } from '../../base/validation.js';
+import { compiled, validate } from '../../base/validation.js';
 import { holdBytes } from './admission.js';
 import type { Http, Route } from './route.js';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
 
+const NO_BYTES = Buffer.alloc(0);
 const BODY_TIMEOUT_MS = 20_000;
 const MIN_BYTES_PER_MS = 100;
 
@@ -45,7 +46,6 @@ export function readBytes(http: Http, limit = MAX_BODY_BYTES): Promise<Buffer> {
     if (Number(http.get('content-length')) > limit) throw tooLarge();
     if (req.destroyed) throw cutShort();
 
-    const deadline = setTimeout(() => req.destroy(), BODY_TIMEOUT_MS + limit / MIN_BYTES_PER_MS).unref();
     const chunks: Buffer[] = [];
     let size = 0;
     // The rest flows on and is dropped. Left unread, it would reset the connection before the answer is seen.
@@ -60,6 +60,13 @@ export function readBytes(http: Http, limit = MAX_BODY_BYTES): Promise<Buffer> {
       else if (holdBytes(http, chunk.length)) chunks.push(chunk);
       else refuseBody(overloaded('Too many large bodies are being received'));
     };
+    // Most bodies come with their headers.
+    if (req.complete) {
+      keep(req.read() ?? NO_BYTES);
+      resolve(chunks[0] ?? NO_BYTES);
+      return;
+    }
+    const deadline = setTimeout(() => req.destroy(), BODY_TIMEOUT_MS + limit / MIN_BYTES_PER_MS).unref();
     req.on('data', keep);
     req.on('end', () => resolve(Buffer.concat(chunks.splice(0))));
     req.on('close', () => {
@@ -97,9 +104,9 @@ export async function readBody(http: Http, route: Route): Promise<unknown> {
   const kind = route.invalidBodyStatus === 422 ? 'unprocessable' : 'invalid';
   const fault = findJsonFault(body);
   if (fault) throw refuse(kind, fault);
-  return checkInput(schema, body, kind);
+  return checkInput(compiled(schema), body, kind);
 }
 
 export function readQuery(http: Http, { query: schema }: Route): unknown {
-  return schema && checkInput(schema, withValues(http.query));
+  return schema && checkInput(compiled(schema), withValues(http.query));
 }

@@ -1,6 +1,7 @@
 // A call of a model. Its request is read whole, since what it may cost depends on it.
 import { Refusal } from '../../base/errors.js';
 import { findJsonFault, isRecord } from '../../base/json.js';
+import { endOfTurn } from '../../base/waiting.js';
 import type { Context } from '../../commands/core/context.js';
 import type { CallPlan, ModelQuote } from '../../commands/metering/call.js';
 import {
@@ -93,6 +94,7 @@ export async function readModelRequest(
 }
 
 async function relayWhole(relay: Relay, { meter }: ModelRequest, reply: EgressResponse): Promise<void> {
+  await endOfTurn();
   const bytes = await readWhole(reply.body);
   const body = jsonOrNothing(bytes.toString());
   if (!isRecord(body)) throw badReply('is not a JSON object');

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { compiled } from '../../base/validation.js';
 import type { Keyring } from '../../crypto/keyring.js';
 import type { Draft } from '../../events/core/define.js';
 import { type Origin, PAYLOAD_FORMAT, type Payload } from '../../events/core/envelope.js';
@@ -23,7 +24,7 @@ async function sealFields(keyring: Keyring, draft: Draft, stream: string): Promi
   let seals: Record<string, StoredSeal> | undefined;
   for (const { field, schema, secret, ownerField } of draft.type.sealed) {
     const given: unknown = Reflect.get(draft.data, field);
-    const value = isSealed(given) ? given : schema.parse(given);
+    const value = isSealed(given) ? given : compiled(schema).parse(given);
     if (value === undefined) continue;
     const owner: unknown = ownerField ? Reflect.get(draft.data, ownerField) : draft.workspace;
     if (typeof owner !== 'string') throw new Error(`${draft.type.type}.${field} has no owner`);
@@ -54,8 +55,8 @@ export async function encode(
     request: origin.requestId ?? undefined,
     cause: origin.cause ?? undefined,
     step,
-    data: type.plain.parse(data),
-    undisclosed: type.spec.undisclosed && type.undisclosed.parse(data),
+    data: compiled(type.plain).parse(data),
+    undisclosed: type.spec.undisclosed && compiled(type.undisclosed).parse(data),
     sealed: await sealFields(keyring, draft, stream),
   };
   return { record: { id: randomUUID(), type: type.type, payload: JSON.stringify(payload) }, payload };

@@ -10,7 +10,8 @@ import { Batch } from './batch.js';
 import type { Handler, Projection } from './read-model.js';
 
 // Under load, a short pause after a page makes the next one larger, and a commit costs much the same at any size.
-const BUSY_PAGE = 16;
+const BUSY_EVENTS = 40;
+const BUSY_HALF_LIFE_MS = 100;
 const FULL_PAGE = 256;
 const GATHER_MS = 15;
 
@@ -30,6 +31,17 @@ export class ProjectionFailed extends Error {
       cause,
     });
   }
+}
+
+/** Adds to a count that halves in each `halfLifeMs`, and gives the result. */
+function fadingCount(halfLifeMs: number): (more: number) => number {
+  let [count, at] = [0, performance.now()];
+  return (more) => {
+    const now = performance.now();
+    count = count * 0.5 ** ((now - at) / halfLifeMs) + more;
+    at = now;
+    return count;
+  };
 }
 
 function handlersByType(
@@ -93,8 +105,10 @@ export function runProjectors(
       return runApart(positions.map((position) => projections.filter((one) => positionOf(one) === position)));
     }
     try {
+      const recentEvents = fadingCount(BUSY_HALF_LIFE_MS);
       for await (const { records } of project(deps, projections, positions[0] ?? START, signal)) {
-        if (records.length >= BUSY_PAGE && records.length < FULL_PAGE) await pause(GATHER_MS, signal);
+        const busy = recentEvents(records.length) >= BUSY_EVENTS;
+        if (busy && records.length < FULL_PAGE) await pause(GATHER_MS, signal);
       }
     } catch (error) {
       if (!(error instanceof ProjectionFailed) || projections.length === 1) throw error;
