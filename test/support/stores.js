@@ -8,7 +8,7 @@ export function useStores(deploy = newDeployment) {
     async open() {
       Object.assign(
         stores,
-        await openStores(await loadSettings(stores.deployment.env), { writerThread: true }),
+        await openStores(await loadSettings(stores.deployment.env), { log: true, readModels: true }),
       );
     },
     async reopen() {

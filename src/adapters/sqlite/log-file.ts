@@ -1,9 +1,7 @@
 // The embedded log's file, and the one way that it is written.
-import { StoreUnavailable } from '../../base/errors.js';
 import { type NewRecord, NO_STREAM } from '../../ports/log.js';
-import { asStoreError, type Database, openDatabase } from './database.js';
-
-export const STORE = 'event log';
+import { type Database, openDatabase } from './database.js';
+import type { WrittenFile } from './writer.js';
 
 const MIGRATIONS = [
   `CREATE TABLE events (
@@ -25,15 +23,12 @@ export interface Append {
   readonly records: readonly NewRecord[];
 }
 
-/** Plain data, so that it can come from another thread. */
-export type Written =
-  | { readonly outcomes: Outcome[]; readonly head: number }
-  | { readonly failure: string; readonly unavailable: boolean };
-
-export function openLogFile(path: string): Database {
-  const pragmas = ['journal_mode = WAL', 'synchronous = FULL', 'fullfsync = ON', 'wal_autocheckpoint = 4000'];
-  return openDatabase({ path, pragmas, migrations: MIGRATIONS });
+export interface Written {
+  readonly outcomes: Outcome[];
+  readonly head: number;
 }
+
+const PRAGMAS = ['journal_mode = WAL', 'synchronous = FULL', 'fullfsync = ON', 'wal_autocheckpoint = 4000'];
 
 export function headReader(db: Database): () => number {
   const head = db.prepare<[], number | null>('SELECT max(position) FROM events').pluck();
@@ -41,7 +36,7 @@ export function headReader(db: Database): () => number {
 }
 
 /** Gives the function that judges each append on its own and commits them all with one fsync. */
-export function groupWriter(db: Database): (appends: readonly Append[]) => Written {
+function groupWriter(db: Database): (appends: readonly Append[]) => Written {
   const insert = db.prepare(
     'INSERT INTO events (stream, revision, id, type, payload) VALUES (?, ?, ?, ?, ?)',
   );
@@ -63,16 +58,12 @@ export function groupWriter(db: Database): (appends: readonly Append[]) => Writt
       insert.run(stream, expected + 1 + index, id, type, payload);
     return 'appended';
   };
-  const commit = db.transaction((appends: readonly Append[]) => ({
-    outcomes: appends.map(write),
-    head: head(),
-  }));
-
-  return (appends) => {
-    try {
-      return commit.immediate(appends);
-    } catch (error) {
-      return { failure: String(error), unavailable: asStoreError(STORE, error) instanceof StoreUnavailable };
-    }
-  };
+  return db.transaction((appends: readonly Append[]) => ({ outcomes: appends.map(write), head: head() }))
+    .immediate;
 }
+
+export const logFile: WrittenFile<readonly Append[], Written> = {
+  store: 'event log',
+  open: (path) => openDatabase({ path, pragmas: PRAGMAS, migrations: MIGRATIONS }),
+  committer: groupWriter,
+};

@@ -1,5 +1,4 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
-import { StoreUnavailable } from '../../base/errors.js';
 import { Wakeup } from '../../base/waiting.js';
 import {
   type EventLog,
@@ -12,8 +11,8 @@ import {
   type StreamRange,
 } from '../../ports/log.js';
 import { commitChannel, type Database, guarded } from './database.js';
-import { type Append, headReader, type Outcome, openLogFile, STORE } from './log-file.js';
-import { type LogWriter, writerHere, writerInThread } from './log-writer.js';
+import { type Append, headReader, logFile, type Outcome, type Written } from './log-file.js';
+import { type Writer, writerHere, writerInThread } from './writer.js';
 
 const PAGE_RECORDS = 500;
 const CHECKPOINT_RECORDS = 1000;
@@ -58,7 +57,7 @@ export class SqliteLog implements EventLog {
   private recordsInWal = 0;
   private readonly db: Database;
   private readonly sql: ReturnType<typeof prepareStatements>;
-  private readonly writer: LogWriter;
+  private readonly writer: Writer<readonly Append[], Written>;
   private readonly channel: ReturnType<typeof commitChannel>;
   private readonly appended = new Wakeup();
   /** `follow` goes no further, so that no reactor hears of an event before the cached states have it. */
@@ -69,11 +68,11 @@ export class SqliteLog implements EventLog {
 
   /** Whoever writes must hold the data folder's lock. */
   constructor(path: string, { follower = false, writerThread }: SqliteLogOptions = {}) {
-    this.db = openLogFile(path);
+    this.db = logFile.open(path);
     this.isFollower = follower;
     if (follower) this.db.pragma('query_only = ON');
     this.sql = prepareStatements(this.db);
-    this.writer = writerThread ? writerInThread(path) : writerHere(this.db);
+    this.writer = writerThread ? writerInThread(logFile, path) : writerHere(logFile, this.db);
     this.channel = commitChannel(path);
     this.channel.onmessage = (message) => this.advanceTo(Reflect.get(Object(message), 'data'));
     this.acknowledged = this.sql.head();
@@ -88,7 +87,7 @@ export class SqliteLog implements EventLog {
   }
 
   read(stream: string, { from, backwards, limit }: StreamRange): Promise<LogRecord[]> {
-    return guarded(STORE, () =>
+    return guarded(logFile.store, () =>
       backwards
         ? this.sql.backwards.all(stream, from ?? Number.MAX_SAFE_INTEGER, limit)
         : this.sql.forwards.all(stream, from ?? 0, limit),
@@ -118,7 +117,7 @@ export class SqliteLog implements EventLog {
   }
 
   async ping(): Promise<void> {
-    await guarded(STORE, this.sql.head);
+    await guarded(logFile.store, this.sql.head);
   }
 
   async close(): Promise<void> {
@@ -162,15 +161,12 @@ export class SqliteLog implements EventLog {
   }
 
   private async commit(group: readonly Waiting[]): Promise<void> {
-    const written = await this.writer.write(group.map(({ append }) => append));
+    const written = await this.writer.write(group.map(({ append }) => append)).catch((error: unknown) => {
+      for (const { reject } of group) reject(error);
+    });
     this.committing = undefined;
     this.flush();
-    if ('failure' in written) {
-      const cause = new Error(written.failure);
-      for (const { reject } of group)
-        reject(written.unavailable ? new StoreUnavailable(STORE, cause) : cause);
-      return;
-    }
+    if (!written) return;
     for (const [index, outcome] of written.outcomes.entries()) group[index]?.resolve(outcome);
     this.advanceTo(written.head);
     if (!this.telling) this.tellFollowers();

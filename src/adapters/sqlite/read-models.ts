@@ -1,6 +1,4 @@
-import type { Statement } from 'better-sqlite3';
-import { LRUCache } from 'lru-cache';
-import { type Position, START } from '../../ports/log.js';
+import type { Position } from '../../ports/log.js';
 import {
   type CollectionSpec,
   type Commit,
@@ -10,32 +8,34 @@ import {
   type Query,
   type ReadModelStore,
   type Where,
-  type Write,
 } from '../../ports/read-models.js';
-import { commitChannel, type Database, guarded, openDatabase } from './database.js';
-import { columnsOf, indexName, type SqlValue, selectSql, sqlValue, whereSql } from './query-sql.js';
+import { commitChannel, type Database, guarded } from './database.js';
+import { columnsOf, indexName, selectSql } from './query-sql.js';
+import {
+  type Prepare,
+  preparer,
+  readCheckpoints,
+  readModelsFile,
+  type SqlCommit,
+} from './read-models-file.js';
+import { writesSql } from './write-sql.js';
+import { type Writer, writerHere, writerInThread } from './writer.js';
 
-const STORE = 'read-model store';
-const MIGRATIONS = ['CREATE TABLE checkpoints (projection TEXT PRIMARY KEY, position TEXT NOT NULL) STRICT'];
+const STORE = readModelsFile.store;
 
 /** One table for each collection: the document as JSON, and a column for each indexed field. */
 export class SqliteReadModels implements ReadModelStore {
   private readonly db: Database;
   private readonly channel: ReturnType<typeof commitChannel>;
   private readonly listeners: ((collections: readonly string[]) => void)[] = [];
-  private readonly statements = new LRUCache<string, Statement<SqlValue[], SqlValue>>({ max: 1000 });
-  private readonly upserts = new Map<string, (doc: Doc) => void>();
+  private readonly statement: Prepare;
+  private readonly writer: Writer<SqlCommit, 'committed' | 'stale'>;
 
-  constructor(path: string) {
-    // Without an fsync for each commit, a power cut can lose the last batches, but only together with their
-    // checkpoints, so they are projected again.
-    const pragmas = [
-      'page_size = 8192',
-      'journal_mode = WAL',
-      'synchronous = NORMAL',
-      'wal_autocheckpoint = 10000',
-    ];
-    this.db = openDatabase({ path, pragmas, migrations: MIGRATIONS });
+  /** With `writerThread`, commits run in a thread of their own. */
+  constructor(path: string, { writerThread = false } = {}) {
+    this.db = readModelsFile.open(path);
+    this.statement = preparer(this.db);
+    this.writer = writerThread ? writerInThread(readModelsFile, path) : writerHere(readModelsFile, this.db);
     this.channel = commitChannel(path);
     this.channel.onmessage = (message) => this.announce(Reflect.get(Object(message), 'data'));
   }
@@ -82,21 +82,12 @@ export class SqliteReadModels implements ReadModelStore {
   }
 
   checkpoints(): Promise<Map<string, Position>> {
-    return guarded(STORE, () => this.readCheckpoints());
+    return guarded(STORE, () => readCheckpoints(this.statement));
   }
 
   async commit({ projections, from, to, writes }: Commit): Promise<'committed' | 'stale'> {
-    const committed = await this.transact(() => {
-      const checkpoints = this.readCheckpoints();
-      if (projections.some((name) => (checkpoints.get(name) ?? START) !== from)) return false;
-      this.statement(
-        `INSERT INTO checkpoints SELECT value, ? FROM json_each(?) WHERE true
-         ON CONFLICT DO UPDATE SET position = excluded.position`,
-      ).run(to, JSON.stringify(projections));
-      for (const write of writes) this.apply(write);
-      return true;
-    });
-    if (!committed) return 'stale';
+    const outcome = await this.writer.write({ projections, from, to, statements: writesSql(writes) });
+    if (outcome === 'stale') return outcome;
     const collections = [...new Set(writes.map(({ collection }) => collection.name))];
     this.announce(collections);
     this.channel.postMessage(collections);
@@ -122,6 +113,7 @@ export class SqliteReadModels implements ReadModelStore {
   }
 
   async close(): Promise<void> {
+    await this.writer.close();
     this.channel.close();
     this.db.close();
   }
@@ -132,52 +124,5 @@ export class SqliteReadModels implements ReadModelStore {
 
   private transact<T>(work: () => T): Promise<T> {
     return guarded(STORE, () => this.db.transaction(work).immediate());
-  }
-
-  private readCheckpoints(): Map<string, Position> {
-    const json = this.statement('SELECT json_group_object(projection, position) FROM checkpoints').get();
-    return new Map(Object.entries(JSON.parse(String(json))));
-  }
-
-  /** A statement that yields its first column alone. */
-  private statement(text: string): Statement<SqlValue[], SqlValue> {
-    let statement = this.statements.get(text);
-    if (!statement) {
-      statement = this.db.prepare<SqlValue[], SqlValue>(text);
-      if (statement.reader) statement.pluck();
-      this.statements.set(text, statement);
-    }
-    return statement;
-  }
-
-  private apply(write: Write): void {
-    if (write.kind === 'put') {
-      this.upsertFor(write.collection)(write.doc);
-      return;
-    }
-    const { text, values } = whereSql(
-      Object.entries(write.kind === 'remove' ? { id: write.id } : write.where),
-    );
-    this.statement(`DELETE FROM "${write.collection.name}" WHERE ${text}`).run(...values);
-  }
-
-  private upsertFor(collection: CollectionSpec): (doc: Doc) => void {
-    let upsert = this.upserts.get(collection.name);
-    if (!upsert) {
-      const fields = columnsOf(collection);
-      const columns = [...fields, 'doc'].map((field) => `"${field}"`);
-      const statement = this.db.prepare(
-        `INSERT INTO "${collection.name}" (id, ${columns}) VALUES (?, ${columns.map(() => '?')})
-         ON CONFLICT (id) DO UPDATE SET ${columns.map((column) => `${column} = excluded.${column}`)}`,
-      );
-      upsert = (doc) =>
-        statement.run(
-          doc.id,
-          ...fields.map((field) => sqlValue(Reflect.get(doc, field))),
-          JSON.stringify(doc),
-        );
-      this.upserts.set(collection.name, upsert);
-    }
-    return upsert;
   }
 }

@@ -11,7 +11,7 @@ export const rebuildCommand = new Command('rebuild')
   .action(async () => {
     const { openStores } = await import('../node/stores.js');
     const { refuseIfNodeRuns } = await import('../node/background.js');
-    const stores = await openStores(await loadSettings(process.env));
+    const stores = await openStores(await loadSettings(process.env), { readModels: true });
     try {
       await refuseIfNodeRuns(stores.coordination);
       await stores.coordination.rewindCursors(await stores.log.head());

@@ -66,7 +66,7 @@ async function assemble(options: NodeOptions, undo: Undo[]): Promise<Foundation 
   const { settings, clock = systemClock } = options;
   const { host, port, publicUrl, logLevel } = serverSettings.of(settings);
   const logger = options.logger ?? createLogger(logLevel);
-  const stores = options.stores ?? (await openStores(settings, { writerThread: options.threads }));
+  const stores = options.stores ?? (await openStores(settings, { log: options.threads }));
   undo.push(() => stores.close());
   const { log, readModels } = stores;
   const [catalogue, projections] = await Promise.all([loadCatalogue(), loadProjections()]);

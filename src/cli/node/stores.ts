@@ -92,10 +92,10 @@ class Opener {
     );
   }
 
-  readModels(): Promise<ReadModelStore> {
+  readModels(writerThread = false): Promise<ReadModelStore> {
     return this.open<ReadModelStore>(
       'readModels',
-      (path) => new SqliteReadModels(path),
+      (path) => new SqliteReadModels(path, { writerThread }),
       async (url) =>
         new (await import('../../adapters/mongodb/read-models.js')).MongoReadModels(
           await mongo(url, 'views'),
@@ -148,12 +148,16 @@ class Opener {
   }
 }
 
-export async function openStores(settings: RawSettings, { writerThread = false } = {}): Promise<Stores> {
+/** `writerThreads` names the stores that, if embedded, commit in a thread of their own. */
+export async function openStores(
+  settings: RawSettings,
+  writerThreads: { readonly log?: boolean; readonly readModels?: boolean } = {},
+): Promise<Stores> {
   const opener = new Opener(settings);
   opener.lockIfEmbedded();
   return {
-    log: await opener.log({ writerThread }),
-    readModels: await opener.readModels(),
+    log: await opener.log({ writerThread: writerThreads.log }),
+    readModels: await opener.readModels(writerThreads.readModels),
     keyStore: await opener.keyStore(),
     coordination: await opener.coordination(),
     checks: opener.checks,

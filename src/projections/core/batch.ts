@@ -22,12 +22,19 @@ function matches(doc: Doc, where: Equalities): boolean {
 export class Batch {
   private readonly pending: PendingByCollection = new Map();
 
-  constructor(private readonly store: ReadModelStore) {}
+  /** `earlier` is the batch before this one, if its commit may still be under way. */
+  constructor(
+    private readonly store: ReadModelStore,
+    private earlier?: Batch,
+  ) {}
 
   async get<T extends Doc>(collection: Collection<T>, id: string): Promise<T | undefined> {
     const { docs, removals } = this.of(collection);
     if (!docs.has(id)) {
-      const stored = await this.store.get<T>(collection, id);
+      // A copy, since a handler may change what it has read.
+      const stored = this.earlier
+        ? structuredClone(await this.earlier.get(collection, id))
+        : await this.store.get<T>(collection, id);
       docs.set(id, stored && removals.some((where) => matches(stored, where)) ? undefined : stored);
     }
     return docs.get(id);
@@ -63,7 +70,9 @@ export class Batch {
     }
   }
 
+  /** Ends the batch. The earlier one must have been committed. */
   writes(): Write[] {
+    this.earlier = undefined;
     const removals: Write[] = [];
     const writes: Write[] = [];
     for (const [collection, pending] of this.pending) {

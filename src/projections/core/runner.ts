@@ -7,7 +7,7 @@ import type { Event } from '../../events/core/envelope.js';
 import { type EventLog, type LogPage, type Position, START } from '../../ports/log.js';
 import type { ReadModelStore } from '../../ports/read-models.js';
 import { Batch } from './batch.js';
-import type { Handler, Projection } from './read-model.js';
+import type { Projection } from './read-model.js';
 
 // Under load, a short pause after a page makes the next one larger, and a commit costs much the same at any size.
 const BUSY_EVENTS = 40;
@@ -44,34 +44,22 @@ function fadingCount(halfLifeMs: number): (more: number) => number {
   };
 }
 
-function handlersByType(
+/** Gives the function that runs the projections' handlers over a page. */
+function pageHandler(
   projections: readonly Projection[],
   catalogue: Catalogue,
-): Map<string, [Projection, Handler][]> {
+): (page: LogPage, batch: Batch) => Promise<void> {
   const all = projections.flatMap((projection) =>
-    projection.handlers.map((handler): [Projection, Handler] => [projection, handler]),
+    projection.handlers.map((handler) => ({ projection, handler })),
   );
-  return new Map(
-    catalogue.types.map(({ type }) => [type, all.filter(([, handler]) => (handler.type ?? type) === type)]),
+  const byType = new Map(
+    catalogue.types.map(({ type }) => [type, all.filter(({ handler }) => (handler.type ?? type) === type)]),
   );
-}
-
-/** Projects from `from` on, and yields each page once it is committed. Ends if another projector got there first. */
-async function* project(
-  { log, store, catalogue }: ProjectorDependencies,
-  projections: readonly Projection[],
-  from: Position,
-  signal: AbortSignal,
-): AsyncGenerator<LogPage> {
-  const handlers = handlersByType(projections, catalogue);
-  const names = projections.map(({ name }) => name);
-  let position = from;
-  for await (const page of log.follow(from, signal)) {
-    const batch = new Batch(store);
-    for (const record of page.records) {
+  return async ({ records }, batch) => {
+    for (const record of records) {
       const event = catalogue.decode(record);
       const type = catalogue.typeOf(event.type);
-      for (const [projection, handler] of handlers.get(event.type) ?? []) {
+      for (const { projection, handler } of byType.get(event.type) ?? []) {
         try {
           const pending = handler.handle(event, batch, type);
           if (pending) await pending;
@@ -80,10 +68,28 @@ async function* project(
         }
       }
     }
-    const commit = { projections: names, from: position, to: page.position, writes: batch.writes() };
+  };
+}
+
+/** Projects from `start` on. Ends if another projector got there first. */
+async function project(
+  { log, store, catalogue }: ProjectorDependencies,
+  projections: readonly Projection[],
+  start: Position,
+  signal: AbortSignal,
+): Promise<void> {
+  const handle = pageHandler(projections, catalogue);
+  const names = projections.map(({ name }) => name);
+  const recentEvents = fadingCount(BUSY_HALF_LIFE_MS);
+  let from = start;
+  for await (const page of log.follow(start, signal)) {
+    const batch = new Batch(store);
+    await handle(page, batch);
+    const commit = { projections: names, from, to: page.position, writes: batch.writes() };
     if ((await store.commit(commit)) === 'stale') return;
-    position = page.position;
-    yield page;
+    from = page.position;
+    const { length } = page.records;
+    if (recentEvents(length) >= BUSY_EVENTS && length < FULL_PAGE) await pause(GATHER_MS, signal);
   }
 }
 
@@ -105,11 +111,7 @@ export function runProjectors(
       return runApart(positions.map((position) => projections.filter((one) => positionOf(one) === position)));
     }
     try {
-      const recentEvents = fadingCount(BUSY_HALF_LIFE_MS);
-      for await (const { records } of project(deps, projections, positions[0] ?? START, signal)) {
-        const busy = recentEvents(records.length) >= BUSY_EVENTS;
-        if (busy && records.length < FULL_PAGE) await pause(GATHER_MS, signal);
-      }
+      await project(deps, projections, positions[0] ?? START, signal);
     } catch (error) {
       if (!(error instanceof ProjectionFailed) || projections.length === 1) throw error;
       await runApart([[error.projection], projections.filter((one) => one !== error.projection)]);
@@ -118,21 +120,41 @@ export function runProjectors(
   return keepRunning(run, signal, onError);
 }
 
-/** Drops every read model and builds it again up to the present head. Resolves to the number of events. */
+/**
+ * Drops every read model and builds it again up to the present head. Resolves to the number of events. Each page is
+ * handled while the one before is being committed.
+ */
 export async function rebuild(
-  deps: ProjectorDependencies,
+  { log, store, catalogue }: ProjectorDependencies,
   projections: readonly Projection[],
   onProgress: (events: number) => void,
 ): Promise<number> {
-  await deps.store.dropAll();
-  await deps.store.prepare(projections.flatMap(({ collections }) => collections));
-  const head = await deps.log.head();
+  await store.dropAll();
+  await store.prepare(projections.flatMap(({ collections }) => collections));
+  const head = await log.head();
   if (head === START) return 0;
-  let events = 0;
-  for await (const page of project(deps, projections, START, new AbortController().signal)) {
-    events += page.records.length;
+  const handle = pageHandler(projections, catalogue);
+  const names = projections.map(({ name }) => name);
+  let [from, events] = [START, 0];
+  const commit = async ({ position: to, records }: LogPage, batch: Batch): Promise<void> => {
+    if ((await store.commit({ projections: names, from, to, writes: batch.writes() })) === 'stale')
+      throw new Error('a running node took over the rebuild');
+    [from, events] = [to, events + records.length];
     onProgress(events);
-    if (page.position >= head) return events;
+  };
+  let last: { page: LogPage; batch: Batch } | undefined;
+  for await (const page of log.follow(START, new AbortController().signal)) {
+    const batch = new Batch(store, last?.batch);
+    await allEnded(last && commit(last.page, last.batch), handle(page, batch));
+    last = { page, batch };
+    if (page.position >= head) break;
   }
-  throw new Error('a running node took over the rebuild');
+  if (last) await commit(last.page, last.batch);
+  return events;
+}
+
+/** Fails as the first does, but only once none is still running. */
+async function allEnded(...work: (Promise<void> | undefined)[]): Promise<void> {
+  await Promise.allSettled(work);
+  await Promise.all(work);
 }
