@@ -7,7 +7,7 @@ import { Catalogue } from '#src/events/core/catalogue.js';
 import { defineEvent } from '#src/events/core/define.js';
 import { on, readModel } from '#src/projections/core/read-model.js';
 import { Reads } from '#src/projections/core/reads.js';
-import { runProjectors } from '#src/projections/core/runner.js';
+import { rebuild, runProjectors } from '#src/projections/core/runner.js';
 import { eventually } from '../support/eventually.js';
 import { tempDir } from '../support/temp.js';
 
@@ -66,6 +66,31 @@ describe('the projector runner', () => {
       assert.equal(await countIn(model), count);
     }
     assert.deepEqual(errors, []);
+  });
+
+  it('rebuilds each page on the one before, and commits none with what a later one changed', async () => {
+    const model = readModel('changed_in_place', 1);
+    const totals = model.collection('totals');
+    const projection = model.project([
+      on(Ticked, async (_event, batch) => {
+        const doc = (await batch.get(totals, 'all')) ?? { id: 'all', count: 0 };
+        doc.count += 1;
+        batch.put(totals, doc);
+      }),
+    ]);
+    await Promise.all(Array.from({ length: 1200 }, tick));
+    const [committed, reported] = [[], []];
+    const commit = store.commit.bind(store);
+    store.commit = async (given) => {
+      await new Promise(setImmediate);
+      committed.push(given.writes[0].doc.count);
+      return commit(given);
+    };
+    const deps = { log, store, catalogue: new Catalogue([Ticked]) };
+    assert.equal(await rebuild(deps, [projection], (events) => reported.push(events)), 1200);
+    assert.deepEqual(committed, [500, 1000, 1200]);
+    assert.deepEqual(reported, committed);
+    assert.equal(await countIn({ totals }), 1200);
   });
 
   it('brings a new projection up from the start beside the old ones', async () => {
