@@ -9,12 +9,12 @@ const STYLE = `
 body { font: 15px/1.5 system-ui, sans-serif; margin: 0; display: grid; grid-template-columns: 14rem minmax(0, 58rem); gap: 2rem; }
 nav { position: sticky; top: 0; height: 100vh; overflow: auto; box-sizing: border-box; padding: 1.5rem; border-right: 1px solid var(--line); }
 nav a { display: block; text-decoration: none; padding: .1rem 0; } a, summary b { color: var(--accent); }
-main { padding: 0 1rem 4rem 0; } code, pre, summary b { font: 13px ui-monospace, monospace; }
+main { padding: 0 1rem 4rem 0; } code { overflow-wrap: anywhere; } code, pre, summary b { font: 13px ui-monospace, monospace; }
 details { border: 1px solid var(--line); border-radius: 6px; margin: .4rem 0; padding: .5rem .8rem; }
 summary { cursor: pointer; } summary b { display: inline-block; width: 4rem; font-weight: 700; } summary span { margin-left: .8rem; }
 table { border-collapse: collapse; width: 100%; } td { border-top: 1px solid var(--line); padding: .25rem .8rem .25rem 0; vertical-align: top; }
 pre { overflow: auto; background: #8881; padding: .6rem; } h4 { margin: 1rem 0 .3rem; }
-@media (max-width: 50rem) { body { display: block; } nav { position: static; height: auto; } main { padding: 1rem; } }`;
+@media (max-width: 50rem) { body { display: block; } nav { position: static; height: auto; display: flex; gap: 1rem; white-space: nowrap; padding: .8rem 1rem; border: 0; } main { padding: 0 1rem 1rem; } summary span { display: block; margin: 0; } }`;
 
 export const REFERENCE_POLICY = `default-src 'none'; style-src 'sha256-${hash('sha256', STYLE, 'base64')}'; frame-ancestors 'none'`;
 
@@ -85,7 +85,7 @@ function operationHtml(document: OpenApi, method: string, path: string, operatio
   );
   return `<details id="${operation.operationId}">
 <summary><b>${method.toUpperCase()}</b><code>${escapeHtml(path)}</code><span>${prose(operation.summary)}</span></summary>
-<p>${prose(operation.description)}</p>${parameters.length ? section('Parameters', parameters) : ''}${bodies.join('')}${replies.join('')}
+<p>Operation <code>${operation.operationId}</code>. ${prose(operation.description)}</p>${parameters.length ? section('Parameters', parameters) : ''}${bodies.join('')}${replies.join('')}
 </details>`;
 }
 
