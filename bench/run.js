@@ -4,7 +4,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { chosen, rows } from './harness/measure.js';
-import { stopAll } from './harness/processes.js';
+import { machineTicks, stopAll } from './harness/processes.js';
 
 const here = fileURLToPath(new URL('.', import.meta.url));
 const names = readdirSync(`${here}scenarios`).map((file) => file.replace(/\.js$/, ''));
@@ -21,7 +21,9 @@ if (!existsSync(`${here}node_modules`)) {
   if (status !== 0) stop('The peers could not be installed.');
 }
 
+const stolen = [];
 for (const name of chosen.length > 0 ? chosen : names) {
+  const before = machineTicks();
   try {
     await (await import(`./scenarios/${name}.js`)).run();
   } catch (error) {
@@ -30,8 +32,11 @@ for (const name of chosen.length > 0 ? chosen : names) {
   } finally {
     await stopAll();
   }
+  const after = machineTicks();
+  stolen.push(`${name} ${Math.round((100 * (after.stolen - before.stolen)) / (after.all - before.all))}%`);
 }
 
-console.log(`\nNode ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}\n`);
+console.log(`\nNode ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`);
+console.log(`Processor time that the host gave to other machines: ${stolen.join(', ')}\n`);
 for (const row of [['Work', 'Result', 'Goal', 'Detail'], Array(4).fill('---'), ...rows])
   console.log(`| ${row.join(' | ')} |`);

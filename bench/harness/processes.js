@@ -5,6 +5,9 @@ import { fileURLToPath } from 'node:url';
 import { newDeployment } from '../../test/support/deployment.js';
 import { environmentOf } from '../../test/support/environment.js';
 import { spawnServer } from '../../test/support/process.js';
+import { keepDataOnDisk } from '../../test/support/temp.js';
+
+keepDataOnDisk();
 
 const started = [];
 
@@ -55,4 +58,10 @@ export function cpuSeconds({ pid }) {
 export function memoryMb({ pid }, { peak = false } = {}) {
   const status = readFileSync(`/proc/${pid}/status`, 'utf8');
   return Number(new RegExp(`${peak ? 'VmHWM' : 'VmRSS'}:\\s+(\\d+)`).exec(status)[1]) / 1024;
+}
+
+/** The machine's processor time so far: in all, and what its host gave to others while it wanted to run. Linux only. */
+export function machineTicks() {
+  const ticks = readFileSync('/proc/stat', 'utf8').split(/\s+/, 9).slice(1).map(Number);
+  return { all: ticks.reduce((sum, one) => sum + one), stolen: ticks[7] };
 }
