@@ -1,10 +1,10 @@
 // A real one-broker Kafka on loopback, for tests and trials. Needs Java 17, and Maven the first time.
 import { randomBytes } from 'node:crypto';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { freePorts, installed, launch, run } from './local-process.js';
+import { scratchFolder } from './scratch.js';
 
 const VERSION = '4.1.2';
 const POM = fileURLToPath(new URL('./kafka.pom.xml', import.meta.url));
@@ -37,7 +37,7 @@ function properties(dir, broker, controller) {
 export async function startKafka() {
   const jars = join(await installed(`kafka-${VERSION}`, fetchJars), '*');
   const java = ['-Xmx512m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', jars];
-  const dir = mkdtempSync(join(tmpdir(), 'keyledger-kafka-'));
+  const dir = scratchFolder('kafka');
   const remove = () => rmSync(dir, { recursive: true, force: true });
   try {
     const [brokers, controller] = (await freePorts(2)).map((port) => `127.0.0.1:${port}`);

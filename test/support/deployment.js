@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { tempDir } from './temp.js';
+import { dataDir } from './temp.js';
 
 /** True under `npm run test:cluster`. */
 export const onCluster = Boolean(process.env.TEST_CLUSTER);
 
 export function embeddedDeployment() {
-  return { env: { KEYLEDGER_DATA_DIR: tempDir() }, close: async () => {} };
+  return { env: { KEYLEDGER_DATA_DIR: dataDir() }, close: async () => {} };
 }
 
 /** The settings that give one test instance empty stores of its own, on the deployment under test. */
@@ -16,7 +16,7 @@ export async function newDeployment() {
 /** The settings of an instance on these servers. `name` keeps its streams and topic apart from others'. */
 export function clusterSettings({ name, logUrl, mongoUrl, brokers }) {
   return {
-    KEYLEDGER_DATA_DIR: tempDir(),
+    KEYLEDGER_DATA_DIR: dataDir(),
     KEYLEDGER_MASTER_KEY: randomBytes(32).toString('base64'),
     KEYLEDGER_ESDB_URL: logUrl,
     KEYLEDGER_ESDB_NAMESPACE: name,
