@@ -63,6 +63,7 @@ async function runMocha(cluster, signal) {
     '--no-config',
     '--enable-source-maps',
     '--exit',
+    '--require=test/support/temp.js',
     // Each test instance has streams, databases and a topic of its own, so files can run side by side.
     // Given one job and --parallel, mocha loads files with `require`, which fails on a top-level await.
     ...(Number(flags.jobs) > 1 ? ['--parallel', `--jobs=${flags.jobs}`] : []),

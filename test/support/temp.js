@@ -3,11 +3,18 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { scratchFolder } from '../../infra/scratch.js';
 
-const root = mkdtempSync(join(tmpdir(), 'keyledger-test-'));
-const scratch = scratchFolder('test');
-process.on('exit', () => {
-  for (const folder of [root, scratch]) rmSync(folder, { recursive: true, force: true });
-});
+/** The first process of a run makes and removes the folder. Those that it starts share it, and may be killed. */
+function sharedFolder(variable, make) {
+  if (!process.env[variable]) {
+    const folder = make();
+    process.env[variable] = folder;
+    process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  }
+  return process.env[variable];
+}
+
+const root = sharedFolder('TEST_TEMP_DIR', () => mkdtempSync(join(tmpdir(), 'keyledger-test-')));
+const scratch = sharedFolder('TEST_SCRATCH_DIR', () => scratchFolder('test'));
 
 /** A new folder, removed when the run ends. */
 export const tempDir = () => mkdtempSync(join(root, 'dir-'));
