@@ -123,6 +123,46 @@ describe('runs', () => {
     });
   });
 
+  describe('that are large', () => {
+    const MIB = 1024 * 1024;
+    const part = 'x'.repeat(4 * MIB);
+
+    /** Takes all but 6 MiB of the workspace's room, with runs whose requests have long been answered. */
+    async function fillRoom() {
+      const finish = gate();
+      world.models.always({ wait: finish });
+      const bodyOf = (fields) => JSON.stringify(fields).padEnd(30 * MIB);
+      const going = [];
+      for (const _run of [1, 2, 3]) {
+        const reply = await fetch(`${world.server.url}/v1/responses`, {
+          method: 'POST',
+          headers: { authorization: `Bearer ${world.account.key}` },
+          body: bodyOf({ model: 'free', input: 'Hi', background: true }),
+        });
+        going.push((await reply.json()).id);
+      }
+      return async () => {
+        finish.open();
+        for (const id of going) await world.ended(id);
+      };
+    }
+
+    it('take room in memory until they end, and so does reading or continuing one', async () => {
+      const tools = [{ ...tool, parameters: { description: part + part } }];
+      const { id } = await world.run({ model: 'free', input: part, tools });
+      const continuing = { model: 'free', previous_response_id: id, background: true };
+      const emptyRoom = await fillRoom();
+      await refused(world.api.get(`/v1/responses/${id}`), 503, 'overloaded');
+      await refused(world.api.get(`/v1/responses/${id}/events`), 503, 'overloaded');
+      const next = await world.run(continuing);
+      await refused(world.post(continuing), 503, 'overloaded');
+      await refused(world.post({ model: 'free', input: part }), 503, 'overloaded');
+      await emptyRoom();
+      await world.ended(next.id);
+      assert.equal((await world.get(id)).status, 'completed');
+    });
+  });
+
   describe('the append that starts a run', () => {
     let restore;
     afterEach(() => restore());

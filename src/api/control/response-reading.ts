@@ -140,7 +140,12 @@ export function responseReadingRoutes({ runner, stopping }: RunServices): Route[
       reply: responseSchema,
       otherReplies: [streamedReply],
       async handle({ ctx, caller, params, query, http }) {
-        const feed = await feedOf(ctx, runner, storedRun(await ctx.load(Runs, params.response_id), caller));
+        const feed = await feedOf(
+          ctx,
+          http,
+          runner,
+          storedRun(await ctx.load(Runs, params.response_id), caller),
+        );
         if (!query.stream) return responseNow(ctx, feed);
         const lastSeen = checkInput(resumption, { 'Last-Event-ID': http.get('last-event-id') })[
           'Last-Event-ID'
@@ -165,8 +170,13 @@ export function responseReadingRoutes({ runner, stopping }: RunServices): Route[
       access,
       query: eventsQuery,
       reply: z.object({ object: z.literal('list'), data: z.array(streamEventSchema), has_more: z.boolean() }),
-      async handle({ ctx, caller, params, query }) {
-        const feed = await feedOf(ctx, runner, storedRun(await ctx.load(Runs, params.response_id), caller));
+      async handle({ ctx, caller, params, query, http }) {
+        const feed = await feedOf(
+          ctx,
+          http,
+          runner,
+          storedRun(await ctx.load(Runs, params.response_id), caller),
+        );
         const events = await eventsOf(ctx, feed, query);
         return {
           object: 'list',

@@ -13,12 +13,14 @@ import { RUN_ID, Runs } from '../../commands/run/state.js';
 import type { Feed } from '../../commands/run/stored.js';
 import type { View } from '../../projections/core/reads.js';
 import { type RunDoc, runs, runsByParent } from '../../projections/runs.js';
+import { keepBytes } from '../core/admission.js';
 import { whileConnected } from '../core/event-stream.js';
 import { invalidField } from '../core/input.js';
 import { type Http, Reply, type Route, route } from '../core/route.js';
 import { type ResponseRequest, responseRequest, settingsOf } from './response-request.js';
 import {
   feedOf,
+  makeRoom,
   memberOrAgent,
   type RunCaller,
   type RunServices,
@@ -36,12 +38,14 @@ function requireMemoryScope({ tokenScopes }: RunCaller, key: string): void {
     throw new Refusal('forbidden', 'insufficient_scope', `Token lacks the scope ${scope}`);
 }
 
+const isRepeatable = (http: Http): boolean => http.get('idempotency-key') !== '';
+
 async function orderOf(
   ctx: Context,
+  http: Http,
   caller: RunCaller,
   body: ResponseRequest,
   runId: string,
-  repeatable: boolean,
 ): Promise<RunOrder> {
   const { background = false, store = true, prompt_version, previous_response_id: previousId } = body;
   const { agent_id: agentId = caller.payer.agentId } = body;
@@ -70,26 +74,28 @@ async function orderOf(
     },
     settings,
     models: modelsNamed(ctx.core.settings, settings.models, body.models ? 'models' : 'model'),
-    history: await historyOf(ctx, caller, previousId),
+    history: await historyOf(ctx, caller, previousId, (bytes) => makeRoom(http, bytes)),
     input: body.input,
-    repeatable,
+    repeatable: isRepeatable(http),
   };
 }
 
 /** The retry of a request with an Idempotency-Key gets the same id, and joins the run that is there. */
 async function begin(
   request: Context,
+  http: Http,
   runner: Runner,
   caller: RunCaller,
   body: ResponseRequest,
-  repeatable: boolean,
 ): Promise<Feed> {
   const runId = request.newId(RUN_ID);
-  if (!repeatable) return runner.start(request, await orderOf(request, caller, body, runId, repeatable));
+  const start = async (ctx: Context): Promise<Feed> =>
+    runner.start(ctx, await orderOf(ctx, http, caller, body, runId), () => keepBytes(http));
+  if (!isRepeatable(http)) return start(request);
   const ctx = request.renewed();
   const { run } = await ctx.load(Runs, runId);
-  if (!run) return runner.start(ctx, await orderOf(ctx, caller, body, runId, repeatable));
-  if (run.start.store && !run.deleted) return feedOf(ctx, runner, run);
+  if (!run) return start(ctx);
+  if (run.start.store && !run.deleted) return feedOf(ctx, http, runner, run);
   throw new Refusal(
     'conflict',
     'response_not_stored',
@@ -139,7 +145,7 @@ function creationRoute(path: string, id: string, { runner }: RunServices): Route
     reply: responseSchema,
     otherReplies: [streamedReply],
     async handle({ ctx, caller, body, http }) {
-      const feed = await begin(ctx, runner, caller, body, http.get('idempotency-key') !== '');
+      const feed = await begin(ctx, http, runner, caller, body);
       const { run_id: runId, store } = feed.heading.start;
       if (!store) cancelOnLeaving(ctx, caller, runId, http);
       const connected = whileConnected(http);
@@ -172,11 +178,11 @@ export function responseRoutes(services: RunServices): Route[] {
         id: z.string(),
         interrupted: z.boolean().describe('True if this request stopped the run, on whichever node it was'),
       }),
-      async handle({ ctx, caller, params: { response_id: id } }) {
+      async handle({ ctx, caller, params: { response_id: id }, http }) {
         const { run, interrupted } = await cancelRun(ctx, caller, id);
         if (!run.start.store)
           return { id, status: run.ending?.status ?? 'in_progress', interrupted } as const;
-        return { ...(await responseNow(ctx, await feedOf(ctx, services.runner, run))), interrupted };
+        return { ...(await responseNow(ctx, await feedOf(ctx, http, services.runner, run))), interrupted };
       },
     }),
     route({

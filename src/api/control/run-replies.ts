@@ -1,7 +1,9 @@
 // What the routes of runs share: who may call them, and the ways to send a run.
+import { overloaded } from '../../base/errors.js';
 import type { Scope } from '../../commands/access/scopes.js';
 import type { Context } from '../../commands/core/context.js';
 import type { Viewer } from '../../commands/run/decide.js';
+import { MAX_REQUEST_BYTES } from '../../commands/run/limits.js';
 import type { Payer, Runner } from '../../commands/run/order.js';
 import type { Response } from '../../commands/run/response.js';
 import type { Run } from '../../commands/run/state.js';
@@ -9,6 +11,7 @@ import { type Feed, soFar, storedFeed } from '../../commands/run/stored.js';
 import { Transcript } from '../../commands/run/transcript.js';
 import { isAgentToken } from '../../commands/token/format.js';
 import { member } from '../core/access.js';
+import { holdBytes } from '../core/admission.js';
 import { agentTokenOf, presentedToken } from '../core/agent-token.js';
 import { eventStream, serverSentEvent } from '../core/event-stream.js';
 import type { Access, DocumentedReply, Http, Principal, Reply } from '../core/route.js';
@@ -57,7 +60,14 @@ export function memberOrAgent(scope: Scope): Access<RunCaller> {
   };
 }
 
-export async function feedOf(ctx: Context, runner: Runner, run: Run): Promise<Feed> {
+/** A small request can bring a large run into memory, so that counts like a body, and at most like the largest. */
+export function makeRoom(http: Http, bytes: number): void {
+  if (!holdBytes(http, Math.min(bytes, MAX_REQUEST_BYTES)))
+    throw overloaded('Too many large runs are in memory');
+}
+
+export async function feedOf(ctx: Context, http: Http, runner: Runner, run: Run): Promise<Feed> {
+  makeRoom(http, run.bytes.settings + run.bytes.output);
   return (run.ending ? undefined : runner.liveFeed(run.start.run_id)) ?? storedFeed(ctx, run);
 }
 

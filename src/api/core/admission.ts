@@ -47,10 +47,19 @@ export class Admission {
       const message = `A workspace can have ${this.requests.forEach} requests under way on one node`;
       throw new Refusal('rate_limited', 'too_many_requests', message, { retryAfterSeconds: 1 });
     }
-    let [received, held] = [0, 0];
+    let [received, held, holders] = [0, 0, 1];
+    const letGo = (): void => {
+      holders -= 1;
+      if (holders === 0 && held > 0) this.bytes.giveBack(owner, held);
+    };
     const leave = (): void => {
       this.requests.giveBack(owner, 1);
-      if (held > 0) this.bytes.giveBack(owner, held);
+      letGo();
+    };
+    http.state.keepBytes = (): (() => void) => {
+      if (holders === 0 && held > 0) throw overloaded('The request has lost its room');
+      holders += 1;
+      return letGo;
     };
     http.state.holdBytes = (count: number): boolean => {
       received += count;
@@ -64,7 +73,12 @@ export class Admission {
   }
 }
 
-/** Counts more of a body that is being read into memory. False if there is no room for it. */
+/** For work that outlasts the reply: what the request holds stays counted until the result is called, once. */
+export function keepBytes(http: Http): () => void {
+  return http.state.keepBytes?.() ?? (() => {});
+}
+
+/** Counts more of a body, or of stored content, that is being read into memory. False if there is no room for it. */
 export function holdBytes(http: Http, count: number): boolean {
   return http.state.holdBytes?.(count) ?? true;
 }

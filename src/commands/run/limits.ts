@@ -7,7 +7,7 @@ export const MAX_IMAGES = 20;
 export const MAX_IMAGE_BYTES = 5 * MIB;
 /** Of a conversation that `previous_response_id` strings together. */
 export const MAX_HISTORY_RUNS = 200;
-export const MAX_HISTORY_CHARS = 32 * MIB;
+export const MAX_HISTORY_BYTES = 32 * MIB;
 export const MAX_OUTPUT_CHARS = 4 * MIB;
 /** Of one delta, and of a built-in tool's arguments or output. Even fully escaped, it fits an append. */
 export const MAX_ENTRY_CHARS = 24_000;

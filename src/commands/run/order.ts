@@ -31,8 +31,11 @@ export interface RunOrder {
 
 /** Executes runs on this node. */
 export interface Runner {
-  /** Resolves once the run is admitted and durable; it goes on by itself. Throws a `Refusal` if it cannot begin. */
-  start(ctx: Context, order: RunOrder): Promise<Feed>;
+  /**
+   * Resolves once the run is admitted and durable; it goes on by itself. Throws a `Refusal` if it cannot begin.
+   * `keepRoom` reserves the memory that the order takes, and gives what frees it.
+   */
+  start(ctx: Context, order: RunOrder, keepRoom: () => () => void): Promise<Feed>;
   /** For a run that this node executes: it has the output before the log does. */
   liveFeed(runId: string): Feed | undefined;
 }

@@ -1,6 +1,7 @@
 import { amountOf, formatAmount } from '../../base/money.js';
 import type { DataOf } from '../../events/core/define.js';
 import type { Event } from '../../events/core/envelope.js';
+import type { Sealed } from '../../events/core/sealed.js';
 import {
   ENDED_AS,
   ENDINGS,
@@ -42,6 +43,9 @@ export interface OpenCall {
   readonly runtimeDeltas: number;
 }
 
+/** About how much a reader will have in memory, known before anything is read. */
+export type StoredBytes = Readonly<Record<'input' | 'settings' | 'output', number>>;
+
 /** It holds no prompt or output, so that a cached state stays small. Readers take those from the stream. */
 export interface Run {
   readonly workspace: string;
@@ -49,6 +53,7 @@ export interface Run {
   /** Where in the stream the input ends, and where the settings do, so that a reader can skip them. */
   readonly settingsRevision: number;
   readonly outputRevision: number;
+  readonly bytes: StoredBytes;
   readonly model: string;
   readonly leaseUntil: number;
   readonly call?: OpenCall;
@@ -63,6 +68,7 @@ export interface Run {
 export interface RunStream {
   readonly parts: number;
   readonly inputParts: number;
+  readonly requestBytes: StoredBytes;
   readonly run?: Run;
 }
 
@@ -98,12 +104,20 @@ export function deadlineOf({ call, leaseUntil }: Run): number {
   return call?.runtimeUntil ?? leaseUntil;
 }
 
+function plus(bytes: StoredBytes, kind: keyof StoredBytes, sealed: Sealed | undefined): StoredBytes {
+  return { ...bytes, [kind]: bytes[kind] + Buffer.byteLength(sealed?.box ?? '', 'base64url') };
+}
+
 function evolveRun(run: Run, event: Event): Run {
-  const { call } = run;
+  const { call, bytes } = run;
   if (RunOutputStored.is(event) && call) {
     const characters = call.characters + event.data.characters;
     const runtimeDeltas = call.runtimeDeltas + (event.data.runtime_deltas ?? 0);
-    return { ...run, call: { ...call, characters, runtimeDeltas } };
+    return {
+      ...run,
+      bytes: plus(bytes, 'output', event.data.entries),
+      call: { ...call, characters, runtimeDeltas },
+    };
   }
   if (RunCallBegan.is(event)) {
     const {
@@ -120,7 +134,12 @@ function evolveRun(run: Run, event: Event): Run {
   if (RunCallEnded.is(event)) return { ...run, call: undefined, spent: spentTogether(run.spent, event.data) };
   if (RunLeaseRenewed.is(event)) return { ...run, leaseUntil: Date.parse(event.data.lease_until) };
   // The text is left to readers, like all output.
-  if (RunResultReceived.is(event)) return { ...run, result: { ...event.data, text: undefined } };
+  if (RunResultReceived.is(event))
+    return {
+      ...run,
+      bytes: plus(bytes, 'output', event.data.text),
+      result: { ...event.data, text: undefined },
+    };
   if (RunCancelRequested.is(event)) return { ...run, cancelRequested: true };
   if (RunDeleted.is(event)) return { ...run, deleted: true };
   const ending = endingOf(event);
@@ -129,11 +148,17 @@ function evolveRun(run: Run, event: Event): Run {
 
 export const Runs: Aggregate<RunStream> = {
   name: 'run',
-  initial: { parts: 0, inputParts: 0 },
+  initial: { parts: 0, inputParts: 0, requestBytes: { input: 0, settings: 0, output: 0 } },
   evolve(stream, event) {
-    const { parts, inputParts, run } = stream;
-    if (RunRequestStored.is(event))
-      return { parts: parts + 1, inputParts: inputParts + (event.data.document === 'input' ? 1 : 0) };
+    const { parts, inputParts, requestBytes, run } = stream;
+    if (RunRequestStored.is(event)) {
+      const { document, text } = event.data;
+      return {
+        parts: parts + 1,
+        inputParts: inputParts + (document === 'input' ? 1 : 0),
+        requestBytes: plus(requestBytes, document, text),
+      };
+    }
     if (!RunStarted.is(event)) return run ? { ...stream, run: evolveRun(run, event) } : stream;
     const { lease_until, ...start } = event.data;
     return {
@@ -143,6 +168,7 @@ export const Runs: Aggregate<RunStream> = {
         start: { ...start, at: event.at },
         settingsRevision: inputParts,
         outputRevision: parts,
+        bytes: requestBytes,
         model: start.model,
         leaseUntil: Date.parse(lease_until),
         spent: NOTHING_SPENT,

@@ -8,6 +8,8 @@ import { RunOutputStored, RunRequestStored, RunResultReceived } from '../../even
 import { type Context, streamOf } from '../core/context.js';
 import { type Entry, entrySchema } from './entry.js';
 import type { InputItem } from './input.js';
+import { Output } from './output.js';
+import type { OutputItem } from './response.js';
 import { endingOf, type Run, Runs } from './state.js';
 import type { Heading, Outcome, Progress } from './transcript.js';
 
@@ -55,6 +57,14 @@ async function entriesOf(ctx: Context, event: Event): Promise<Entry[]> {
   if (RunOutputStored.is(event)) return entryList.parse(JSON.parse(await opened(ctx, event.data.entries)));
   const text = RunResultReceived.is(event) ? await ctx.open(event.data.text) : null;
   return text === null ? [] : [{ type: 'final_text', text }];
+}
+
+export async function outputOf(ctx: Context, { start, outputRevision, ending }: Run): Promise<OutputItem[]> {
+  const output = new Output(start.run_id);
+  for await (const event of eventsOf(ctx, start.run_id, outputRevision))
+    for (const entry of await entriesOf(ctx, event)) output.apply(entry);
+  if (ending) output.end(ending.status);
+  return output.items.map((item) => item.present());
 }
 
 async function outcomeOf(ctx: Context, event: Event): Promise<Outcome | undefined> {

@@ -1,5 +1,5 @@
 import type { Entry } from './entry.js';
-import { Item, type ItemKind } from './output-item.js';
+import { Output } from './output.js';
 import { type Response, type RunSettings, type StreamEvent, unixSeconds } from './response.js';
 import type { Ending, Start } from './state.js';
 
@@ -51,8 +51,7 @@ function usageOf({ usage, cost, estimated }: Outcome): Response['usage'] {
  * a change to what an existing entry emits would move their numbers.
  */
 export class Transcript {
-  private readonly items: Item[] = [];
-  private readonly calls = new Map<number, Item>();
+  private readonly output: Output;
   private model: string;
   private outcome: Outcome | undefined;
   private nextSequence = 1;
@@ -62,6 +61,7 @@ export class Transcript {
     private readonly onEvent?: (event: StreamEvent) => void,
   ) {
     this.model = heading.start.model;
+    this.output = new Output(heading.start.run_id, this.emit);
     this.emitSnapshot('response.created');
     this.emitSnapshot('response.in_progress');
   }
@@ -73,7 +73,8 @@ export class Transcript {
   }
 
   response(): Response {
-    const { outcome, items } = this;
+    const { outcome } = this;
+    const { items } = this.output;
     const { start, settings } = this.heading;
     return {
       id: start.run_id,
@@ -100,52 +101,17 @@ export class Transcript {
   }
 
   private apply(entry: Entry): void {
-    if (typeof entry === 'string') {
-      this.writing('text').write(entry);
-    } else if (entry.type === 'arguments') {
-      this.calls.get(entry.call)?.write(entry.delta);
-    } else if ('delta' in entry) {
-      this.writing(entry.type).write(entry.delta);
-    } else if ('name' in entry) {
-      this.calls.set(entry.call, this.open(entry.type, entry));
-    } else if (entry.type === 'result') {
-      const item = this.calls.get(entry.call);
-      if (item) item.result = entry.output;
-      item?.close(entry.failed ? 'failed' : 'completed');
-    } else if (entry.type === 'reply_ended') {
-      for (const item of this.items) item.close(entry.cut_short ? 'incomplete' : 'completed');
-    } else if (entry.type === 'fallback') {
+    if (typeof entry !== 'string' && entry.type === 'fallback') {
       this.model = entry.model;
       this.emitSnapshot('response.in_progress');
     } else {
-      this.finishText(entry.text);
+      this.output.apply(entry);
     }
-  }
-
-  /** A runtime's result has the last word over what it streamed. */
-  private finishText(text: string): void {
-    const item = this.writing('text');
-    if (!text.startsWith(item.text)) item.text = text;
-    else if (text !== item.text) item.write(text.slice(item.text.length));
-  }
-
-  private writing(kind: ItemKind): Item {
-    const last = this.items.at(-1);
-    return last?.kind === kind && last.status === 'in_progress' ? last : this.open(kind);
-  }
-
-  /** Calls stay open side by side, since a provider may interleave their arguments. */
-  private open(kind: ItemKind, call?: { id: string; name: string }): Item {
-    const last = this.items.at(-1);
-    if (last?.kind !== 'function_call' && last?.kind !== 'built_in') last?.close('completed');
-    const item = new Item(kind, this.heading.start.run_id, this.items.length, this.emit, call);
-    this.items.push(item);
-    return item;
   }
 
   private end(outcome: Outcome): void {
     if (outcome.node_lost) this.nextSequence = SEQUENCE_AFTER_LOSS;
-    for (const item of this.items) item.close(outcome.status === 'completed' ? 'completed' : 'incomplete');
+    this.output.end(outcome.status);
     this.outcome = outcome;
     if (outcome.error_code)
       this.emit('error', { code: outcome.error_code, message: outcome.message ?? '', param: null });

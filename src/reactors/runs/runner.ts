@@ -36,10 +36,13 @@ export class NodeRunner implements Runner {
     return this.running.size;
   }
 
-  async start(ctx: Context, order: RunOrder): Promise<Feed> {
+  async start(ctx: Context, order: RunOrder, keepRoom: () => () => void): Promise<Feed> {
     const execution = this.admit(ctx, order, { depth: 0, tree: { subAgents: 0 } });
+    const freeRoom = keepRoom();
     try {
-      return await new Promise((resolve, reject) => this.execute(execution, resolve).catch(reject));
+      return await new Promise((resolve, reject) =>
+        this.execute(execution, resolve).finally(freeRoom).catch(reject),
+      );
     } catch (error) {
       if (!(error instanceof AlreadyStarted)) throw error;
       const stream = await ctx.load(Runs, order.start.run_id);
