@@ -282,6 +282,21 @@ describe('runs', () => {
       assert.deepEqual([run.usage.cost, run.usage.output_tokens_details.reasoning_tokens], ['0.00006', 2]);
     });
 
+    it('fails the run if it reports an error in the ways of llama.cpp and vLLM', async () => {
+      const aborted = frame({}, { choices: [{ delta: { content: 'One' }, finish_reason: 'abort' }] });
+      world.models.reply(
+        raw('error: {"code":400,"message":"The context is full"}\n\ndata: [DONE]\n\n'),
+        raw(`${aborted}data: [DONE]\n\n`),
+      );
+      const [full, cut] = [await world.run(), await world.run()];
+      assert.deepEqual(
+        [full.status, full.usage.cost, cut.status, cut.output_text],
+        ['failed', '0.00', 'failed', 'One'],
+      );
+      assert.match(full.error.message, /The context is full$/);
+      assert.match(cut.error.message, /"abort"$/);
+    });
+
     it('may interleave tool calls, and give them no id or arguments', async () => {
       const call = (index, fields) => frame({ tool_calls: [{ index, function: fields }] });
       const frames = [

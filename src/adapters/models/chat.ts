@@ -16,6 +16,9 @@ const STOP_REASONS = new Map<string, StopReason>([
   ['content_filter', 'content_filter'],
 ]);
 
+/** vLLM and some gateways end a choice so when the model has failed. */
+const FAILURES = new Set(['error', 'abort']);
+
 function contentOf(parts: readonly Part[]): string | object[] {
   const [first] = parts;
   if (parts.length === 1 && first?.type === 'text') return first.text;
@@ -96,7 +99,8 @@ function decoder(): Decoder {
       ...listOf(delta.tool_calls).flatMap(callEvents),
     ];
     const finish = textOf(choice.finish_reason);
-    if (finish) events.push({ type: 'stop', reason: STOP_REASONS.get(finish) ?? 'finished' });
+    if (FAILURES.has(finish)) events.push(...errorOf(`finish_reason is "${finish}"`));
+    else if (finish) events.push({ type: 'stop', reason: STOP_REASONS.get(finish) ?? 'finished' });
     return events;
   };
 }

@@ -97,6 +97,10 @@ class Exchange {
         this.meter.event(event);
         this.take(event);
       },
+      // Older builds of llama.cpp send `error:` where `data:` belongs, and then `[DONE]`.
+      onError: ({ field, value = '' }) => {
+        if (field === 'error') this.take({ error: jsonOrNothing(value) ?? value });
+      },
     });
     let bytes = 0;
     for await (const chunk of body) {
