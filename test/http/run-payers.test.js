@@ -93,6 +93,37 @@ describe('the payer of a run', () => {
     assert.equal((await world.run({ model: 'unpriced', agent_id: await agentWith() })).usage.estimated, true);
   });
 
+  const losses = {
+    'key is deactivated': [
+      'api',
+      ({ keyId }) => world.account.person.post(`/v1/api_keys/${keyId}/deactivate`),
+    ],
+    'member is removed': [
+      'person',
+      ({ userId }) => world.account.person.delete(`/v1/workspace_members/${userId}`),
+    ],
+    'member may no longer start runs': [
+      'api',
+      ({ userId }) => world.account.person.patch(`/v1/workspace_members/${userId}`, { role: 'reviewer' }),
+    ],
+  };
+  for (const [loss, [client, take]] of Object.entries(losses)) {
+    it(`pays for no further step once the ${loss}`, async () => {
+      const member = await addMember(world.server, world.account);
+      const reply = gate();
+      world.models.reply({ ...saving, ...full, wait: reply });
+      const request = { model: 'dime', input: 'Hi', background: true, memory: { key: 'k' } };
+      const { id } = await ok(member[client].post('/v1/responses', request));
+      await ok(take(member));
+      reply.open();
+      const { status, usage } = await world.ended(id);
+      assert.deepEqual(
+        [status, usage.cost, world.models.requests.length, await noteTexts()],
+        ['failed', '0.10', 1, []],
+      );
+    });
+  }
+
   describe('with an agent token', () => {
     it('is the token’s agent, under its spend limit, sub-agents included', async () => {
       const token = await tokenFor({ spend_limit: '0.20' });

@@ -390,6 +390,13 @@ describe('runs', () => {
       assert.equal(world.models.requests.length, 5);
     });
 
+    it('is not to be had from a cancel, by a key that may only cancel', async () => {
+      const { id } = await world.run();
+      const { api_key } = await ok(world.api.post('/v1/api_keys', { scopes: ['responses:cancel'] }));
+      const reply = await ok(world.server.as(api_key).post(`/v1/responses/${id}/cancel`));
+      assert.deepEqual(reply, { id, status: 'completed', interrupted: false });
+    });
+
     it('shows deltas only in the full view, and nothing internal in either', async () => {
       const { id } = await world.run();
       const types = async (query) =>

@@ -171,7 +171,8 @@ export function responseRoutes(services: RunServices): Route[] {
       id: 'cancelResponse',
       tag,
       summary: 'Stop a run and its sub-agents',
-      description: 'Answers with the response too, unless it is not stored. Repeating it is harmless.',
+      description:
+        'Answers with the response too, if it is stored and the caller may read it. Repeating it is harmless.',
       access: memberOrAgent('responses:cancel'),
       body: z.strictObject({}),
       reply: responseSchema.partial().extend({
@@ -180,7 +181,8 @@ export function responseRoutes(services: RunServices): Route[] {
       }),
       async handle({ ctx, caller, params: { response_id: id }, http }) {
         const { run, interrupted } = await cancelRun(ctx, caller, id);
-        if (!run.start.store)
+        const mayRead = caller.payer.member?.scopes.includes('responses:read') ?? true;
+        if (!run.start.store || !mayRead)
           return { id, status: run.ending?.status ?? 'in_progress', interrupted } as const;
         return { ...(await responseNow(ctx, await feedOf(ctx, http, services.runner, run))), interrupted };
       },

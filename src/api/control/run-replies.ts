@@ -53,9 +53,10 @@ export function memberOrAgent(scope: Scope): Access<RunCaller> {
         const payer = { workspace: workspaceId, agentId, tokens: caps };
         return { actor, workspaceId, tokenId, tokenScopes: token.scope, payer };
       }
-      const { actor, workspaceId, credential } = await ofMember.authenticate(ctx, http);
+      const caller = await ofMember.authenticate(ctx, http);
+      const { actor, workspaceId, credential } = caller;
       const keyId = credential.type === 'api_key' ? credential.id : undefined;
-      return { actor, workspaceId, payer: { workspace: workspaceId, keyId } };
+      return { actor, workspaceId, payer: { workspace: workspaceId, keyId, member: caller } };
     },
   };
 }

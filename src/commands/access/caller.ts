@@ -3,7 +3,7 @@ import { notFound, Refusal, unauthenticated } from '../../base/errors.js';
 import type { Actor } from '../../events/core/envelope.js';
 import type { Role } from '../../events/member.js';
 import { findApiKey, isApiKey } from '../api-key/secret.js';
-import type { ApiKey, KeyBinding } from '../api-key/state.js';
+import { type ApiKey, ApiKeys, type KeyBinding } from '../api-key/state.js';
 import type { Context } from '../core/context.js';
 import { checkAccessToken } from '../sign-in/access-token.js';
 import type { SignedIn } from '../sign-in/signed-in.js';
@@ -33,8 +33,7 @@ function standingMember(workspace: Workspace | undefined, userId: string, member
   return member;
 }
 
-async function workingKey(ctx: Context, secret: string): Promise<{ key: ApiKey; role: Role }> {
-  const key = await findApiKey(ctx, secret);
+async function workingKey(ctx: Context, key: ApiKey | undefined): Promise<{ key: ApiKey; role: Role }> {
   if (!key) throw unauthenticated();
   if (!key.active) throw unauthenticated('The API key has been deactivated');
   if (key.expiresAt !== undefined && key.expiresAt <= ctx.now())
@@ -45,7 +44,7 @@ async function workingKey(ctx: Context, secret: string): Promise<{ key: ApiKey; 
 }
 
 async function callerOfKey(ctx: Context, secret: string): Promise<Caller> {
-  const { key, role } = await workingKey(ctx, secret);
+  const { key, role } = await workingKey(ctx, await findApiKey(ctx, secret));
   if (key.binding) throw unauthenticated('A ks_ key works only under /proxy');
   const credential = { type: 'api_key', id: key.id } as const;
   return {
@@ -106,7 +105,7 @@ export async function authenticateProxyKey(
   ctx: Context,
   secret: string,
 ): Promise<ApiKey & { readonly binding: KeyBinding }> {
-  const { key } = await workingKey(ctx, secret);
+  const { key } = await workingKey(ctx, await findApiKey(ctx, secret));
   if (!key.binding) throw unauthenticated('This key manages the workspace. The proxy takes a ks_ key');
   return { ...key, binding: key.binding };
 }
@@ -115,6 +114,16 @@ export function requireScope(caller: Caller, scope: Scope): void {
   if (caller.scopes.includes(scope)) return;
   const lacking = SCOPES_OF[caller.role].includes(scope) ? 'This API key' : `The role ${caller.role}`;
   throw new Refusal('forbidden', 'insufficient_scope', `${lacking} lacks the scope ${scope}`);
+}
+
+/** For work that outlasts its request. It hangs from the key or the membership, and not from a sign-in. */
+export async function requireStillAllowed(ctx: Context, caller: Caller, scope: Scope): Promise<void> {
+  const { credential, workspaceId, userId, membershipId } = caller;
+  const { role } =
+    credential.type === 'api_key'
+      ? await workingKey(ctx, await ctx.load(ApiKeys, credential.id))
+      : standingMember(await ctx.load(Workspaces, workspaceId), userId, membershipId);
+  requireScope({ ...caller, role, scopes: SCOPES_OF[role] }, scope);
 }
 
 export function requireAdmin(role: Role): void {

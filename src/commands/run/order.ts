@@ -1,4 +1,5 @@
 import type { Model } from '../../settings/sections/catalogue.js';
+import type { Caller } from '../access/caller.js';
 import type { Context } from '../core/context.js';
 import type { SpendingToken } from '../ledger/admit.js';
 import type { InputItem } from './input.js';
@@ -11,6 +12,8 @@ export interface Payer {
   readonly workspace: string;
   readonly agentId?: string;
   readonly keyId?: string;
+  /** The person or API key that started the run. */
+  readonly member?: Caller;
   /** The agent token that started the run, then its ancestors. */
   readonly tokens?: readonly SpendingToken[];
 }

@@ -1,5 +1,6 @@
 import { Refusal } from '../../base/errors.js';
 import { owned } from '../../base/ownership.js';
+import { requireStillAllowed } from '../../commands/access/caller.js';
 import { requireActive } from '../../commands/agent/decide.js';
 import { type Agent, Agents } from '../../commands/agent/state.js';
 import type { Context } from '../../commands/core/context.js';
@@ -15,12 +16,13 @@ import { Tokens } from '../../commands/token/state.js';
 import { standingOf } from '../../commands/token/verify.js';
 import { activeWorkspace } from '../../commands/workspace/active.js';
 
-/** Judged before every call and tool, so a suspension, a pause or a revoked token also stops a run between its steps. Gives its agent. */
+/** Judged before every call and tool, so a suspension, a pause or a revocation also stops a run between its steps. Gives its agent. */
 export async function checkPayer(
   ctx: Context,
-  { workspace, agentId, tokens }: Payer,
+  { workspace, agentId, member, tokens }: Payer,
 ): Promise<Agent | undefined> {
   await activeWorkspace(ctx, workspace);
+  if (member) await requireStillAllowed(ctx, member, 'responses:create');
   const token = tokens?.[0] && (await standingOf(ctx, await ctx.load(Tokens, tokens[0].id)));
   if (token && !token.valid) throw new Refusal('forbidden', token.code, token.reason);
   if (agentId === undefined) return undefined;
