@@ -98,6 +98,18 @@ describe('runs', () => {
       assert.deepEqual(await world.money(), { spent: '0.00006', held: '0.00' });
     });
 
+    it('with an Idempotency-Key leave no copy of a background run, and repeat none that is not stored', async () => {
+      const send = (body, key) => world.post(body, { 'idempotency-key': key });
+      const background = () => send({ background: true, instructions: 'Private' }, 'order-12345');
+      const { id } = await ok(background());
+      await world.ended(id);
+      assert.equal((await ok(background())).status, 'completed');
+      await world.sdk.responses.delete(id);
+      await refused(background(), 409, 'response_not_stored');
+      const replies = await Promise.all([1, 2, 3].map(() => send({ store: false }, 'order-67890')));
+      assert.deepEqual(replies.map(({ status }) => status).sort(), [200, 409, 409]);
+    });
+
     it('are refused past the number of runs that a workspace may have going', async () => {
       const finish = gate();
       world.models.always({ wait: finish });

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { Refusal } from '../../base/errors.js';
 import type { Context } from '../../commands/core/context.js';
 import { cancelRun } from '../../commands/run/cancel.js';
-import { deleteRun, requestCancel, requireEnded, storedRun } from '../../commands/run/decide.js';
+import { deleteRun, joinable, requestCancel, requireEnded, storedRun } from '../../commands/run/decide.js';
 import { historyOf } from '../../commands/run/history.js';
 import { MAX_REQUEST_BYTES } from '../../commands/run/limits.js';
 import { modelsNamed, presetNamed } from '../../commands/run/models.js';
@@ -94,16 +94,7 @@ async function begin(
   if (!isRepeatable(http)) return start(request);
   const ctx = request.renewed();
   const { run } = await ctx.load(Runs, runId);
-  if (!run) return start(ctx);
-  if (run.start.store && !run.deleted) return feedOf(ctx, http, runner, run);
-  throw new Refusal(
-    'conflict',
-    'response_not_stored',
-    `This request was already run as ${runId}, which is not stored`,
-    {
-      headers: { 'x-should-retry': 'false' },
-    },
-  );
+  return run ? feedOf(ctx, http, runner, joinable(run)) : start(ctx);
 }
 
 /** Nobody can come back for a run that is not stored, so it stops when its caller leaves. */
@@ -150,10 +141,9 @@ function creationRoute(path: string, id: string, { runner }: RunServices): Route
       if (!store) cancelOnLeaving(ctx, caller, runId, http);
       const connected = whileConnected(http);
       if (body.stream) return streamRun(ctx, http, feed, 0, connected);
-      if (body.background) return responseNow(ctx, feed);
       // Nothing moves on the connection while the model works. The run has time limits of its own.
-      http.req.setTimeout(0);
-      const response = await responseAtEnd(ctx, feed, connected);
+      if (!body.background) http.req.setTimeout(0);
+      const response = await (body.background ? responseNow(ctx, feed) : responseAtEnd(ctx, feed, connected));
       if (connected.aborted) return Reply.written;
       // Text is not kept for an Idempotency-Key. A retry reads the run again, so it has no second copy to outlive it.
       return new Reply(200, JSON.stringify(response), { type: 'application/json' });

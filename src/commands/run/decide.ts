@@ -34,6 +34,13 @@ export function storedRun(stream: RunStream, viewer: Viewer, what = 'Response'):
   return run;
 }
 
+/** The run that an earlier attempt at an idempotent request started, if there is anything of it to read. */
+export function joinable(run: Run): Run {
+  if (run.start.store && !run.deleted) return run;
+  const message = `This request was already run as ${run.start.run_id}, which is not stored`;
+  throw new Refusal('conflict', 'response_not_stored', message, { headers: { 'x-should-retry': 'false' } });
+}
+
 export function requireEnded(run: Run): void {
   if (!run.ending) throw new Refusal('conflict', 'run_in_progress', `${run.start.run_id} has not ended yet`);
 }

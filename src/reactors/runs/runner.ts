@@ -1,6 +1,6 @@
 import { overloaded, Refusal } from '../../base/errors.js';
 import type { Context } from '../../commands/core/context.js';
-import { ownRun } from '../../commands/run/decide.js';
+import { joinable, ownRun } from '../../commands/run/decide.js';
 import type { Runner, RunOrder } from '../../commands/run/order.js';
 import { RUN_ID, Runs } from '../../commands/run/state.js';
 import { type Feed, storedFeed } from '../../commands/run/stored.js';
@@ -46,10 +46,8 @@ export class NodeRunner implements Runner {
     } catch (error) {
       if (!(error instanceof AlreadyStarted)) throw error;
       const stream = await ctx.load(Runs, order.start.run_id);
-      return (
-        this.liveFeed(order.start.run_id) ??
-        storedFeed(ctx, ownRun(stream, { workspaceId: order.payer.workspace }))
-      );
+      const run = joinable(ownRun(stream, { workspaceId: order.payer.workspace }));
+      return this.liveFeed(order.start.run_id) ?? storedFeed(ctx, run);
     }
   }
 
