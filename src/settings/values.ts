@@ -20,11 +20,16 @@ export const commaList = z.string().transform((text) =>
     .filter(Boolean),
 );
 
+/** The parser also takes short and octal forms, in which 192.168/16 is 192.0.0.0/16 and 010.0.0.0 is 8.0.0.0. */
+function isPlainRange(range: string): boolean {
+  return range.includes(':') ? ipaddr.IPv6.isValidCIDR(range) : ipaddr.IPv4.isValidCIDRFourPartDecimal(range);
+}
+
 /** A bare address counts as a range of one. */
 export const cidrList = commaList.transform((items, context): Cidr[] =>
   items.flatMap((item) => {
     const range = item.includes('/') ? item : `${item}/${item.includes(':') ? 128 : 32}`;
-    if (ipaddr.isValidCIDR(range)) return [ipaddr.parseCIDR(range)];
+    if (isPlainRange(range)) return [ipaddr.parseCIDR(range)];
     context.addIssue({ code: 'custom', message: `"${item}" is not an address range such as 10.0.0.0/8` });
     return [];
   }),
