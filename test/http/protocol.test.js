@@ -59,6 +59,17 @@ describe('any request', () => {
     assert.doesNotMatch(broken.text, /hunter2/);
   });
 
+  it('is refused past 5,000 keys in an object or 200,000 values, before its schema sees it', async () => {
+    const problem = async (fields) =>
+      (await refused(server.api.post('/v1/tokens/bulk-verify', { tokens: [], ...fields }), 422)).body.detail;
+    const keys = (length) => Object.fromEntries(Array.from({ length }, (_, n) => [`k${n}`, 1]));
+    assert.match(await problem({ dpop: keys(5000) }), /^dpop\.k0: /);
+    assert.equal(await problem({ dpop: keys(5001) }), 'dpop: has more than 5000 keys');
+    const lists = (last) => ({ tokens: [Array(100_000).fill(1), Array(last).fill(1)] });
+    assert.match(await problem(lists(99_997)), /^tokens\[0\]: /);
+    assert.equal(await problem(lists(99_998)), 'tokens[1]: takes the whole past 200000 values');
+  });
+
   it('can learn of health and metrics', async () => {
     assert.deepEqual(await ok(server.api.get('/healthz')), { status: 'ok' });
     assert.match((await ok(server.api.get('/health'))).version, /^\d+\.\d+\.\d+/);

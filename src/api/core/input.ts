@@ -1,13 +1,16 @@
 import { parse as parseForm } from 'node:querystring';
 import type { z } from 'zod';
 import { overloaded, Refusal, type RefusalKind } from '../../base/errors.js';
-import { findJsonFault, type JsonFault } from '../../base/json.js';
+import { findJsonFault, type JsonFault, type JsonLimits } from '../../base/json.js';
 import { decodeText } from '../../base/text.js';
 import { compiled, validate } from '../../base/validation.js';
 import { holdBytes } from './admission.js';
 import type { Http, Route } from './route.js';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
+
+/** A schema describes every wrong value before it answers. Millions of them would take minutes and all the memory. */
+const BODY_LIMITS: JsonLimits = { values: 200_000, keys: 5000 };
 
 const NO_BYTES = Buffer.alloc(0);
 const BODY_TIMEOUT_MS = 20_000;
@@ -102,7 +105,7 @@ export async function readBody(http: Http, route: Route): Promise<unknown> {
   const bytes = await readBytes(http, maxBodyBytes);
   const body = bodyFormat === 'form' ? withValues(parseForm(bytes.toString())) : parseJson(bytes);
   const kind = route.invalidBodyStatus === 422 ? 'unprocessable' : 'invalid';
-  const fault = findJsonFault(body);
+  const fault = findJsonFault(body, BODY_LIMITS);
   if (fault) throw refuse(kind, fault);
   return checkInput(compiled(schema), body, kind);
 }
