@@ -4,7 +4,7 @@
 import { DAY_MS } from '../base/clock.js';
 import { Refusal } from '../base/errors.js';
 import { INSTANCE } from '../events/core/envelope.js';
-import { decrypt, encrypt, type Sealed } from '../events/core/sealed.js';
+import { decrypt, encrypt } from '../events/core/sealed.js';
 import { RequestAnswered, RequestClaimed } from '../events/request.js';
 import type { Aggregate, Decision } from './core/aggregate.js';
 import { type Context, streamOf } from './core/context.js';
@@ -19,7 +19,8 @@ interface Claim {
   readonly at: number;
   readonly revision: number;
   readonly fingerprint: string;
-  readonly reply?: Sealed<string>;
+  /** The reply is the claim's next event. It stays in the log, since many thousands of states are cached. */
+  readonly answered?: true;
 }
 
 export const Requests: Aggregate<Claim | undefined> = {
@@ -29,7 +30,7 @@ export const Requests: Aggregate<Claim | undefined> = {
     if (RequestClaimed.is(event)) {
       return { id: event.id, at: event.at, revision: event.revision, fingerprint: event.data.fingerprint };
     }
-    return claim && RequestAnswered.is(event) ? { ...claim, reply: event.data.reply } : claim;
+    return claim && RequestAnswered.is(event) ? { ...claim, answered: true } : claim;
   },
 };
 
@@ -76,11 +77,13 @@ export async function beginKeyedRequest(ctx: Context, request: KeyedRequest): Pr
   const { state: claim } = await ctx.execute(Requests, id, (state, now) =>
     claimRequest(state, workspace, fingerprint, now),
   );
-  const [record] = await streams.deps.log.read(streamOf(Requests, id), { from: claim?.revision, limit: 1 });
+  const { log, catalogue } = streams.deps;
+  const [record, next] = await log.read(streamOf(Requests, id), { from: claim?.revision, limit: 2 });
   if (!claim || !record) throw new Error('the claim of an Idempotency-Key is not in the log');
 
   const replyKey = keyring.mac('request reply', key, content, claim.id);
-  const stored = await ctx.open(claim.reply);
+  const answer = next && catalogue.decode(next);
+  const stored = answer && RequestAnswered.is(answer) ? await ctx.open(answer.data.reply) : null;
   const seed = keyring.mac('request seed', key, content, claim.id);
   return {
     ctx: ctx.replaying({ claimId: claim.id, claimedAt: claim.at, since: record.position, seed }),
@@ -89,7 +92,9 @@ export async function beginKeyedRequest(ctx: Context, request: KeyedRequest): Pr
       const bytes = Buffer.from(text);
       if (bytes.length > MAX_STORED_REPLY_BYTES) return;
       const answered = RequestAnswered.of(workspace, { reply: encrypt(replyKey, bytes, id) });
-      await ctx.execute(Requests, id, (state) => (state?.id === claim.id && !state.reply ? [answered] : []));
+      await ctx.execute(Requests, id, (state) =>
+        state?.id === claim.id && !state.answered ? [answered] : [],
+      );
     },
   };
 }

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { StoreUnavailable } from '#src/base/errors.js';
+import { Requests } from '#src/commands/idempotency.js';
 import { newEmail, PASSWORD, signUp } from '../support/accounts.js';
 import { newAgent, newPolicy, verify } from '../support/agents.js';
 import { ok, refused } from '../support/client.js';
@@ -100,6 +101,17 @@ describe('an Idempotency-Key', () => {
     await refused(account.api.post('/v1/tokens', asked, key), 403);
     await ok(account.api.delete(`/v1/policies/${policy}`));
     await ok(account.api.post('/v1/tokens', asked, key), 201);
+  });
+
+  it('repeats a large reply without keeping it in memory', async () => {
+    const account = await signUp(server);
+    const [body, key] = [{ name: 'a', description: 'x'.repeat(4096) }, newKey()];
+    const first = await ok(account.api.post('/v1/agents', body, key));
+    const again = await account.api.post('/v1/agents', body, key);
+    assert.deepEqual([again.body, again.headers.get('idempotent-replayed')], [first, 'true']);
+    const { stream } = (await server.events()).findLast(({ type }) => type === 'RequestAnswered');
+    const cached = await server.context().load(Requests, stream.slice('request-'.length));
+    assert.ok(JSON.stringify(cached).length < 300);
   });
 
   it('works for sign-up', async () => {
