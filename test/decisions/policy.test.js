@@ -89,6 +89,21 @@ describe('changing policies', () => {
       .thenRefuses('not_found');
   });
 
+  it('keeps a workspace to 2,000 rules, counting a changed policy once', () => {
+    const rules = (count) => Array(count).fill(rule('deny', 'a'));
+    const full = [
+      ...Array.from({ length: 10 }, (_, n) => policy(`p${n}`, 0, ...rules(199))),
+      policy('last', 0, ...rules(10)),
+    ];
+    const change = (count) =>
+      given(PolicySets, full).when((set) => updatePolicy(set, 'w', 'last', { rules: rules(count) }));
+    change(10).thenAppends(PolicyUpdated.of('w', { policy_id: 'last', rules: rules(10) }));
+    change(11).thenRefuses('too_many_rules');
+    given(PolicySets, full)
+      .when((set) => createPolicy(set, 'w', 'more', one.data))
+      .thenRefuses('too_many_rules');
+  });
+
   it('refuses the 101st', () => {
     given(
       PolicySets,

@@ -11,6 +11,8 @@ import type { Decision } from '../core/aggregate.js';
 import type { Policy, PolicySet } from './state.js';
 
 const MAX_POLICIES = 100;
+/** Each scope of a token request may be tried against every one, and other workspaces wait meanwhile. */
+const MAX_RULES_IN_ALL = 2000;
 
 export interface PolicyFields {
   readonly name: string;
@@ -26,10 +28,18 @@ export function policyIn(set: PolicySet, id: string): Policy {
   return policy;
 }
 
+function requireRoomForRules(set: PolicySet, id: string, rules: readonly Rule[]): void {
+  const others = set.policies.reduce((sum, one) => sum + (one.id === id ? 0 : one.rules.length), 0);
+  if (others + rules.length <= MAX_RULES_IN_ALL) return;
+  const message = `A workspace's policies can have ${MAX_RULES_IN_ALL} rules in all, and the others have ${others}`;
+  throw new Refusal('conflict', 'too_many_rules', message);
+}
+
 export function createPolicy(set: PolicySet, workspace: string, id: string, fields: PolicyFields): Decision {
   if (set.policies.length >= MAX_POLICIES) {
     throw new Refusal('conflict', 'too_many_policies', `A workspace can have ${MAX_POLICIES} policies`);
   }
+  requireRoomForRules(set, id, fields.rules);
   return [PolicyCreated.of(workspace, { policy_id: id, ...fields })];
 }
 
@@ -40,6 +50,7 @@ export function updatePolicy(
   changes: Partial<PolicyFields>,
 ): Decision {
   policyIn(set, id);
+  if (changes.rules) requireRoomForRules(set, id, changes.rules);
   const changed = Object.values(changes).some((value) => value !== undefined);
   return changed ? [PolicyUpdated.of(workspace, { policy_id: id, ...changes })] : [];
 }
