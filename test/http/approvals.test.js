@@ -97,6 +97,13 @@ describe('a token request that needs approval', () => {
     await refused(collect(), 403, 'approval_expired');
   });
 
+  it('is still known as collected after its time has passed', async () => {
+    await ok(decide('approve'));
+    await ok(collect(), 201);
+    server.clock.advance(600_000);
+    await refused(collect(), 409, 'approval_used');
+  });
+
   it('does not outrank a later denial or revocation', async () => {
     await ok(decide('approve'));
     await newPolicy(account, [{ action: 'deny', scope_pattern: 'orders.*' }]);

@@ -9,7 +9,7 @@ import { approvalSettings } from '../../settings/sections/approvals.js';
 import { APPROVAL_ID, type Approval, Approvals } from '../approval/state.js';
 import type { Context } from '../core/context.js';
 import { type Asked, deny, type TokenRequest } from './request.js';
-import { TOKEN_ID } from './state.js';
+import { TOKEN_ID, Tokens } from './state.js';
 
 function requestDigest(ctx: Context, asked: Asked): string {
   return ctx.core.keyring
@@ -62,6 +62,8 @@ export async function presentedApproval(
     );
   }
   if (approval.status === 'denied') return refuse('approval_denied', 'The request was denied');
-  if (approval.expiresAt <= ctx.now()) return refuse('approval_expired', 'The approval has expired');
-  return approval;
+  if (approval.expiresAt > ctx.now()) return approval;
+  return (await ctx.load(Tokens, tokenIdOf(approval)))
+    ? deny(ctx, request, alreadyCollected())
+    : refuse('approval_expired', 'The approval has expired');
 }
