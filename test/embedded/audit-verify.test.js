@@ -173,10 +173,11 @@ describe('verifying an audit export', () => {
       run(saved(original), '--key', 'nonsense'),
       runCli(['audit', 'verify', saved(original)]),
       run('-', '--checkpoint', saved(Buffer.from([0x61, 0x97]))),
+      run('missing.json', '--checkpoint', saved('no checkpoint')),
     ]);
     assert.deepEqual(
       results.map(({ code }) => code),
-      [0, 0, 1, 2, 2, 2, 2],
+      [0, 0, 1, 2, 2, 2, 2, 2],
     );
     assert.match(results[6].stderr, /^Unreadable: \S+ is not UTF-8 or UTF-16 text/);
     assert.match(results[0].stdout, new RegExp(`^Valid: ${size} entries.*\nThe export extends`));

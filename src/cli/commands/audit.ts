@@ -13,6 +13,11 @@ const readText = (path: string): string => readTextFile(path, (problem) => new U
 
 const keyFrom = (given: string): VerifierKey => parseVerifierKey(existsSync(given) ? readText(given) : given);
 
+/** Opens the file only once it is read: the error of a stream that nobody reads would end the process with 1. */
+async function* bytesOf(file: string): AsyncGenerator<Uint8Array> {
+  yield* file === '-' ? process.stdin : createReadStream(file);
+}
+
 function fail(error: unknown): void {
   console.error(`${error instanceof Altered ? 'Altered' : 'Unreadable'}: ${messageOf(error)}`);
   process.exitCode = error instanceof Altered ? 1 : 2;
@@ -22,11 +27,7 @@ async function verify(file: string, options: { key: string; checkpoint?: string 
   try {
     const key = keyFrom(options.key);
     const saved = options.checkpoint === undefined ? undefined : readText(options.checkpoint);
-    const { checkpoint, receiptFor, withheld } = await verifyExport(
-      file === '-' ? process.stdin : createReadStream(file),
-      key,
-      saved,
-    );
+    const { checkpoint, receiptFor, withheld } = await verifyExport(bytesOf(file), key, saved);
     console.log(
       `Valid: ${receiptFor ? `entry ${receiptFor} is among the ` : ''}${checkpoint.size} entries of ${checkpoint.origin}`,
     );
