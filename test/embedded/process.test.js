@@ -11,6 +11,7 @@ import { newDeployment } from '../support/deployment.js';
 import { environmentOf } from '../support/environment.js';
 import { eventually } from '../support/eventually.js';
 import { runCli, spawnServer } from '../support/process.js';
+import { tempDir } from '../support/temp.js';
 
 describe('the keyledger process', function () {
   this.timeout(120_000);
@@ -92,6 +93,14 @@ describe('the keyledger process', function () {
       stderr.includes(`audit entries 1 to ${size} of ${account.workspaceId} contradict the checkpoint`),
       stderr,
     );
+  });
+});
+
+describe('keyledger rebuild', () => {
+  it('refuses a log that holds no instance', async () => {
+    const { code, stderr } = await runCli(['rebuild'], { env: { KEYLEDGER_DATA_DIR: tempDir() } });
+    assert.equal(code, 1);
+    assert.match(stderr, /^keyledger: The event log is empty, so nothing was changed/);
   });
 });
 

@@ -11,9 +11,16 @@ export const rebuildCommand = new Command('rebuild')
   .action(async () => {
     const { openStores } = await import('../node/stores.js');
     const { refuseIfNodeRuns } = await import('../node/background.js');
+    const { isNewInstance } = await import('../node/core.js');
     const stores = await openStores(await loadSettings(process.env), { readModels: true });
     try {
       await refuseIfNodeRuns(stores.coordination);
+      // Going on would empty the read models and rewind the cursors of whichever instance they belong to.
+      if (await isNewInstance(stores.log)) {
+        throw new SetupError(
+          'The event log is empty, so nothing was changed. Check KEYLEDGER_DATA_DIR or KEYLEDGER_ESDB_URL.',
+        );
+      }
       await stores.coordination.rewindCursors(await stores.log.head());
       const deps = { log: stores.log, store: stores.readModels, catalogue: await loadCatalogue() };
       const projections = await loadProjections();

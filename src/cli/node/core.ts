@@ -8,6 +8,7 @@ import { Keyring } from '../../crypto/keyring.js';
 import { Passwords } from '../../crypto/passwords.js';
 import type { Catalogue } from '../../events/core/catalogue.js';
 import { INSTANCE } from '../../events/core/envelope.js';
+import type { EventLog } from '../../ports/log.js';
 import type { RawSettings } from '../../settings/section.js';
 import { masterKeyOf } from './master-key.js';
 import type { Stores } from './stores.js';
@@ -20,6 +21,11 @@ export interface CoreOptions extends Pick<Core, 'publicUrl' | 'pace'> {
   readonly logger: Logger;
 }
 
+/** An instance's first event makes its signing keys. */
+export async function isNewInstance(log: EventLog): Promise<boolean> {
+  return (await log.read(streamOf(SigningKeys, INSTANCE), { limit: 1 })).length === 0;
+}
+
 /** Everything that commands need, following the log until `stop`. The server and the offline commands share it. */
 export async function startCore({
   stores,
@@ -27,7 +33,7 @@ export async function startCore({
   ...given
 }: CoreOptions): Promise<{ core: Core; stop(): Promise<void> }> {
   const { log, keyStore } = stores;
-  const newInstance = (await log.read(streamOf(SigningKeys, INSTANCE), { limit: 1 })).length === 0;
+  const newInstance = await isNewInstance(log);
   const keyring = await Keyring.open(keyStore, masterKeyOf(given.settings, newInstance), newInstance);
   const streams = new Streams({ log, catalogue, keyring, clock: given.clock }, await log.head());
   const core: Core = { ...given, streams, keyring, passwords: new Passwords(), newUlid: ulidFactory() };
