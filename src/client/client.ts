@@ -6,6 +6,7 @@ import { errorOf, factsOf, KeyledgerError } from './errors.js';
 import {
   type Input,
   type Item,
+  isProxied,
   type OperationId,
   type PagedId,
   type Reply,
@@ -44,8 +45,11 @@ export type Arguments<Id extends OperationId> =
 
 type Call = AnyInput & CallOptions;
 
+/** A timer that is set for longer fires at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
 /** `crypto.randomUUID` is missing from pages served over plain HTTP. */
-const randomKey = (): string =>
+export const randomKey = (): string =>
   Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16).padStart(8, '0')).join(
     '',
   );
@@ -76,7 +80,11 @@ export class Keyledger {
   /** Calls an operation and leaves the body unread, for downloads. The time limit ends at the headers. */
   send<Id extends OperationId>(id: Id, ...input: Arguments<Id>): Promise<Response>;
   send(id: OperationId, input: Call = {}): Promise<Response> {
-    return this.#request(id, input, async (response) => response);
+    return this.#request(id, input, async (response, route) => {
+      // A gateway's redirect to its sign-in page must not be saved as the file. A provider's is the caller's to judge.
+      if (!response.ok && response.status !== 304 && !isProxied(route)) throw await errorOf(response);
+      return response;
+    });
   }
 
   /** Every item of a list, fetching pages as they are needed. `limit` is the size of a page. */
@@ -169,7 +177,7 @@ export class Keyledger {
     const limit = new AbortController();
     const timer = setTimeout(
       () => limit.abort(new KeyledgerError('timeout', `${this.baseUrl} did not answer in ${timeoutMs} ms`)),
-      timeoutMs,
+      Math.min(timeoutMs, LONGEST_TIMER_MS),
     );
     const signal = call.signal ? AbortSignal.any([call.signal, limit.signal]) : limit.signal;
     const sent = { ...init, signal, redirect: 'manual', duplex: 'half' } as const;

@@ -41,7 +41,6 @@ function judge(
   checkRequirements(wanted);
   const base = publicUrl && new URL(publicUrl).href.replace(/\/$/, '');
   return async (request) => {
-    // Only agent tokens go on to Keyledger. Any other credential is somebody else's secret.
     const [, given, token] =
       /^(Bearer|DPoP) +(ag_tok_\S+) *$/i.exec(request.get('authorization') ?? '') ?? [];
     if (!token) return denial(undefined, 'invalid_token', 'Send a token as "Authorization: Bearer ag_tok_…"');

@@ -54,6 +54,9 @@ export class LicenseVerifier {
   private constructor(options: LicenseVerifierOptions) {
     if (!options.issuer || !options.appId || !options.fingerprint)
       throw new TypeError('issuer, appId and fingerprint must not be empty');
+    // Ignoring it would admit every workspace's licences.
+    if ('workspaceId' in options && !options.workspaceId)
+      throw new TypeError('workspaceId is given but empty; is a setting missing?');
     this.#options = { ...options, issuer: options.issuer.replace(/\/+$/, '') };
     this.#keys = createLocalJWKSet(options.keys);
     this.#nowMs = options.nowMs ?? Date.now;

@@ -36,6 +36,8 @@ export interface Route {
   readonly paging?: Paging;
 }
 
+export const isProxied = ({ path }: Route): boolean => path.startsWith('/proxy/');
+
 export function routeOf(id: OperationId): Route {
   if (!Object.hasOwn(ROUTES, id)) throw new TypeError(`No operation is called "${id}"`);
   return ROUTES[id];

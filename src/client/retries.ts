@@ -1,5 +1,5 @@
 import type { KeyledgerError } from './errors.js';
-import type { OperationId, Route } from './operations.js';
+import { isProxied, type OperationId, type Route } from './operations.js';
 
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 10_000;
@@ -23,7 +23,7 @@ export function retryPauseMs(
   retriesMade: number,
 ): number | undefined {
   // Only the provider knows what is safe behind the proxy, and every call there can cost money.
-  if (route.path.startsWith('/proxy/')) return undefined;
+  if (isProxied(route)) return undefined;
   const askedMs = (retryAfterSeconds ?? 0) * 1000;
   if (askedMs > LONGEST_PAUSE_MS) return undefined;
   const backOffMs = Math.min(FIRST_PAUSE_MS * 2 ** retriesMade, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2);

@@ -6,6 +6,7 @@ import { sleep } from './retries.js';
 
 const FIRST_POLL_MS = 500;
 const LONGEST_POLL_MS = 10_000;
+const MAX_KEY_LENGTH = 200;
 
 export type Token = Extract<Reply<'issueToken'>, { token: string }>;
 export type PendingApproval = Exclude<Reply<'issueToken'>, Token>;
@@ -21,9 +22,12 @@ export interface WaitOptions extends Pick<CallOptions, 'signal' | 'idempotencyKe
 /** Asks again rather than reading the approval, which takes a scope that an agent's token cannot have. */
 async function untilApproved(
   ask: (approval: { approval_id?: string }, options: CallOptions) => Promise<Token | PendingApproval>,
-  { waitMs = 0, onPending, signal, idempotencyKey }: WaitOptions,
+  resumed: string | null | undefined,
+  { waitMs = 0, onPending, signal, idempotencyKey: key }: WaitOptions,
 ): Promise<Token> {
   const giveUpAt = performance.now() + waitMs;
+  // The first request used the caller's key up, for a body without the approval.
+  const idempotencyKey = key && resumed ? `${resumed}:${key}`.slice(0, MAX_KEY_LENGTH) : key;
   let reply = await ask({}, { signal, idempotencyKey });
   if (!('token' in reply)) onPending?.(reply);
   for (let pauseMs = FIRST_POLL_MS; !('token' in reply); pauseMs = Math.min(pauseMs * 1.5, LONGEST_POLL_MS)) {
@@ -45,6 +49,7 @@ export function issueToken(
 ): Promise<Token> {
   return untilApproved(
     (approval, options) => client.call('issueToken', { body: { ...body, ...approval }, ...options }),
+    body.approval_id,
     wait,
   );
 }
@@ -57,6 +62,7 @@ export function delegateToken(
 ): Promise<Token> {
   return untilApproved(
     (approval, options) => parent.call('delegateToken', { body: { ...body, ...approval }, ...options }),
+    body.approval_id,
     wait,
   );
 }
@@ -98,6 +104,8 @@ export async function verifyToken(
 ): Promise<VerifiedToken> {
   checkRequirements(wanted);
   const { scope, workspaceId, agentIds, targetService } = wanted;
+  // Only agent tokens go on to Keyledger. Any other credential is somebody else's secret.
+  if (!String(token).startsWith('ag_tok_')) throw invalid('This is not an agent token');
   const result = await client
     .as(undefined)
     .call('verifyToken', { body: { token, dpop, target_service: targetService }, ...options })
@@ -105,7 +113,9 @@ export async function verifyToken(
       const malformed = error instanceof KeyledgerError && (error.status === 413 || error.status === 422);
       throw malformed ? invalid(error.message) : error;
     });
-  if (result.valid !== true) throw invalid(result.reason);
+  if (typeof result?.valid !== 'boolean')
+    throw new KeyledgerError('unexpected_reply', 'The reply has no verdict');
+  if (!result.valid) throw invalid(result.reason);
   if (workspaceId && result.workspace_id !== workspaceId) throw invalid('Token is from another workspace');
   if (agentIds && !agentIds.includes(result.agent_id)) throw invalid('Token is for another agent');
   if (!result.scope.includes(scope))

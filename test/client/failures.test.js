@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { inspect } from 'node:util';
-import { Keyledger } from 'keyledger/client';
+import { Keyledger, verifyToken } from 'keyledger/client';
 import { retryPauseMs } from '#src/client/retries.js';
 import { listenOnLoopback } from '../stand-ins/receiver.js';
 import { collect, libraryFor } from '../support/library.js';
@@ -27,6 +27,24 @@ describe('the client, when the other end misbehaves', () => {
       answer = (response) => response.writeHead(status, headers).end('<h1>Hello</h1>');
       await assert.rejects(client.call('getHealth'), { code: 'unexpected_reply', status });
     }
+  });
+
+  it("takes a redirect for no download, but hands on a provider's", async () => {
+    answer = (response) => response.writeHead(302, { location: '/sign-in' }).end('Found');
+    await assert.rejects(client.send('exportAudit'), { code: 'unexpected_reply', status: 302 });
+    assert.equal((await client.send('proxyGet', { params: { provider: 'own', path: 'file' } })).status, 302);
+  });
+
+  it("takes another service's JSON for no verdict, and sends it only agent tokens", async () => {
+    const check = (token) => verifyToken(client, { token }, { scope: 'read', workspaceId: 'w' });
+    answer = (response) => response.end('{"ok":true}');
+    await assert.rejects(check('ag_tok_x'), { code: 'unexpected_reply' });
+    await assert.rejects(check('sk-of-someone'), { code: 'invalid_token' });
+  });
+
+  it('waits when the time limit is infinite', async () => {
+    answer = (response) => setTimeout(() => response.end('{}'), 10);
+    assert.deepEqual(await client.call('getHealth', { timeoutMs: Infinity }), {});
   });
 
   it('times out in the body as well as before it', async () => {

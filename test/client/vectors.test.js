@@ -42,7 +42,7 @@ describe('the client on the shared vectors', () => {
         issuer: one.issuer,
         appId: one.app_id,
         fingerprint: one.fingerprint,
-        workspaceId: one.workspace_id,
+        ...(one.workspace_id && { workspaceId: one.workspace_id }),
         offlineGraceSeconds: one.grace,
         nowMs: () => now * 1000,
       });

@@ -135,12 +135,13 @@ describe('the TypeScript client', () => {
 
     it('gives up in time, with what it takes to resume', async () => {
       const body = { agent_id, scope: ['pay'] };
-      const error = await issueToken(client, body, { waitMs: 50 }).catch((failure) => failure);
+      const wait = { waitMs: 50, idempotencyKey: 'order-4892' };
+      const error = await issueToken(client, body, wait).catch((failure) => failure);
       assert.equal(error.code, 'approval_pending');
       await decide('approve')(error.body);
-      assert.deepEqual((await issueToken(client, { ...body, approval_id: error.body.approval_id })).scope, [
-        'pay',
-      ]);
+      const resume = () => issueToken(client, { ...body, approval_id: error.body.approval_id }, wait);
+      const { token, scope } = await resume();
+      assert.deepEqual([scope, (await resume()).token], [['pay'], token]);
     });
   });
 
@@ -169,6 +170,7 @@ describe('the TypeScript client', () => {
         cacheFile,
         ...options,
       });
+    await assert.rejects(open({ workspaceId: undefined }), /workspaceId is given but empty/);
     const first = await open();
     assert.equal(first.refreshDue, true);
     await first.accept(await fetchRevocationList(client));

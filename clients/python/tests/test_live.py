@@ -102,6 +102,22 @@ def test_waits_for_a_person(
     assert pauses == [0.5, 0.75]
 
 
+def test_resumes_a_wait_under_the_same_key(client: Keyledger, account: Account) -> None:
+    add_rule(account, "require_approval")
+    asked: Any = {"scope": ["pay"], "idempotency_key": "order-4892"}
+    with pytest.raises(KeyledgerError, match="approval_pending") as pending:
+        client.issue_token(account.agent_id, **asked)
+    approval_id = pending.value.body["approval_id"]
+    account.post(f"/v1/approvals/{approval_id}/approve")
+    first, again = (client.issue_token(account.agent_id, **asked, approval_id=approval_id) for _ in range(2))
+    assert first == again
+
+
+def test_a_header_with_a_bad_byte_is_an_invalid_token(client: Keyledger) -> None:
+    token = b"ag_tok_\xff".decode(errors="surrogateescape")
+    assert result_of(lambda: client.verify_token(token, scope="read", workspace_id="w")) == "invalid_token"
+
+
 def test_a_lost_reply_issues_one_token(url: str, account: Account) -> None:
     class Lossy(httpx.HTTPTransport):
         lost = False

@@ -4,6 +4,7 @@ A flow is a generator that yields what it needs, a request sent or a pause in se
 outcome. The two clients only carry those out, so every rule is written once.
 """
 
+import json
 import random
 import re
 from collections.abc import Generator
@@ -23,11 +24,15 @@ _FIRST_PAUSE_SECONDS = 0.25
 _LONGEST_PAUSE_SECONDS = 10
 
 
-def _error_of(response: httpx.Response) -> KeyledgerError:
+def _body_of(response: httpx.Response) -> Any:
     try:
-        body = response.json()
+        return response.json()
     except ValueError:
-        body = response.text
+        return response.text
+
+
+def _error_of(response: httpx.Response) -> KeyledgerError:
+    body = _body_of(response)
     match body:
         case {"error": {"code": str(code), "message": str(message)}}:
             pass
@@ -70,22 +75,34 @@ class Endpoint:
             raise ValueError("The credential holds a space, a line break or a character outside ASCII")
 
     def request(
-        self, method: str, path: str, body: object = None, *, idempotency_key: str | None = None
+        self,
+        method: str,
+        path: str,
+        body: object = None,
+        *,
+        marks: tuple[str, ...],
+        idempotency_key: str | None = None,
     ) -> Flow[Any]:
-        """Only for routes that honour an idempotency key or can be repeated without one."""
+        """Only for routes that honour an idempotency key or can be repeated without one.
+
+        A reply with none of the fields in `marks` came from something other than Keyledger.
+        """
         headers = {"User-Agent": "keyledger-python", "Idempotency-Key": idempotency_key or uuid4().hex}
         if self.credential:
             headers["Authorization"] = f"Bearer {self.credential}"
+        # httpx's own encoder raises on a lone surrogate, which is how some servers give a header's bad byte.
+        content = None if body is None else json.dumps(body, allow_nan=False)
+        if content:
+            headers["Content-Type"] = "application/json"
         url = self.base_url.rstrip("/") + path
         limits = {"timeout": httpx.Timeout(self.timeout_seconds).as_dict()}
         retries = 0
         while True:
-            outcome = yield httpx.Request(method, url, json=body, headers=headers, extensions=limits)
+            outcome = yield httpx.Request(method, url, content=content, headers=headers, extensions=limits)
             if isinstance(outcome, httpx.Response) and outcome.is_success:
-                try:
-                    return outcome.json()
-                except ValueError:
-                    raise _error_of(outcome) from None
+                reply = _body_of(outcome)
+                if isinstance(reply, dict) and any(mark in reply for mark in marks):
+                    return reply
             error = self._failure(outcome)
             pause = _pause_seconds(error, retries) if retries < self.max_retries else None
             if pause is None:
