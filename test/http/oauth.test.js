@@ -113,6 +113,31 @@ describe('OAuth for agents', () => {
     );
   });
 
+  it('keeps the actor through further delegation, and stops those tokens when it is paused or revoked', async () => {
+    const [{ access_token: parent }, helper] = [await grant(), await newClient(account)];
+    const { access_token: child, token_id } = await exchange(parent, {}, {}, helper);
+    const delegated = await ok(server.as(child).post('/v1/tokens/delegate', { scope: ['a'] }), 201);
+    const keyless = await ok(
+      form('/oauth/token', { grant_type: EXCHANGE, subject_token: child, subject_token_type: ACCESS_TOKEN }),
+    );
+    for (const token of [delegated.token, keyless.access_token])
+      assert.deepEqual((await client.tokenIntrospection(agent.config, token)).act, { sub: helper.agent_id });
+
+    const { access_token: takenBack } = await exchange(child);
+    const reasons = () =>
+      Promise.all(
+        [parent, child, delegated.token, takenBack].map(async (one) => (await verify(server, one)).reason),
+      );
+    const path = `/v1/agents/${helper.agent_id}`;
+    await ok(account.api.patch(path, { status: 'paused' }));
+    assert.deepEqual(await reasons(), [undefined, ...Array(3).fill('Agent is paused')]);
+    await ok(account.api.patch(path, { status: 'active' }));
+    assert.deepEqual(await reasons(), Array(4).fill(undefined));
+    await ok(account.api.delete(path));
+    assert.deepEqual(await reasons(), [undefined, ...Array(3).fill('Agent has been revoked')]);
+    assert.equal((await ok(account.api.get(`/v1/tokens/${token_id}`))).status, 'revoked');
+  });
+
   it('serves a gateway that has an API key as its client secret', async () => {
     const gateway = (method, secret) => {
       const config = new client.Configuration(agent.config.serverMetadata(), 'gateway', {}, method(secret));

@@ -7,6 +7,7 @@ import type { Context } from '../../commands/core/context.js';
 import { tokenSpendAt } from '../../commands/ledger/position.js';
 import { Ledgers } from '../../commands/ledger/state.js';
 import { lineageOf, type Token, Tokens } from '../../commands/token/state.js';
+import { actingStatus } from '../../commands/token/verify.js';
 import { TokenIssued } from '../../events/token.js';
 import { AuditLog } from '../../projections/audit-query.js';
 import type { Reads, View } from '../../projections/core/reads.js';
@@ -68,7 +69,8 @@ async function spendOf(
 async function present(ctx: Context, spending: View<TokenSpendDoc>, token: Token): Promise<TokenInfo> {
   const lineage = await lineageOf(ctx, token);
   const agent = await ctx.load(Agents, token.agentId);
-  const revoked = lineage.some((one) => one.revoked) || !agent || agent.status === 'revoked';
+  const statuses = [agent?.status ?? 'revoked', await actingStatus(ctx, lineage)];
+  const revoked = lineage.some((one) => one.revoked) || statuses.includes('revoked');
   const own = await spendOf(ctx, spending, token);
   let remaining: bigint | undefined;
   for (const capped of lineage) {

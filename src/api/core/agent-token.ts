@@ -55,9 +55,16 @@ export async function agentTokenOf(
   const proof = /^DPoP /i.test(http.get('authorization')) ? proofOf(ctx, http) : undefined;
   const live = await verifyToken(ctx, text, { scope, proof });
   if (!live.valid) throw refusalOf(live, scope);
-  const { id: tokenId, agentId, workspace: workspaceId } = live.token;
+  const { id: tokenId, agentId, actingAgentId, workspace: workspaceId } = live.token;
   const caps = live.lineage.map(({ id, spendLimit, expiresAt }) => ({ id, limit: spendLimit, expiresAt }));
-  return { actor: { type: 'agent', id: agentId }, workspaceId, agentId, tokenId, caps, ...live };
+  return {
+    actor: { type: 'agent', id: actingAgentId ?? agentId },
+    workspaceId,
+    agentId,
+    tokenId,
+    caps,
+    ...live,
+  };
 }
 
 export const agentToken: Access<TokenCaller> = {

@@ -103,5 +103,6 @@ export async function grantExchange(grant: Grant): Promise<Issuance> {
     approval_id,
     dpop_jkt: form.dpop_jkt ?? key,
   };
-  return delegateToken(ctx.as({ type: 'agent', id: (agent ?? parent.agent).id }), parent, wanted);
+  const actorId = agent?.id ?? parent.token.actingAgentId ?? parent.agent.id;
+  return delegateToken(ctx.as({ type: 'agent', id: actorId }), parent, wanted);
 }

@@ -10,7 +10,7 @@ export interface Token {
   readonly id: string;
   readonly workspace: string;
   readonly agentId: string;
-  /** Another agent, if that one got it by token exchange. */
+  /** Another agent, if that one got it by token exchange, or delegated it from a token that it got so. */
   readonly actingAgentId: string | undefined;
   readonly scope: readonly string[];
   readonly targetService: string | undefined;

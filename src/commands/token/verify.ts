@@ -1,3 +1,4 @@
+import type { AgentStatus } from '../../events/agent.js';
 import { type Agent, Agents } from '../agent/state.js';
 import type { Context } from '../core/context.js';
 import { targetRefusal } from '../domain/allowed.js';
@@ -42,6 +43,20 @@ const invalid = (reason: string, code: DeadToken['code'] = 'invalid_token'): Dea
   code,
 });
 
+const isExchanged = ({ actingAgentId }: Token): boolean => actingAgentId !== undefined;
+
+/** The worst status among the other agents through whose exchanges a token has come. */
+export async function actingStatus(ctx: Context, lineage: readonly Token[]): Promise<AgentStatus> {
+  let worst: AgentStatus = 'active';
+  for (const { actingAgentId } of lineage) {
+    if (actingAgentId === undefined) continue;
+    const status = (await ctx.load(Agents, actingAgentId))?.status ?? 'revoked';
+    if (status === 'revoked') return status;
+    if (status === 'paused') worst = status;
+  }
+  return worst;
+}
+
 /** Whether a token, and everything that it hangs from, stands now. */
 export async function standingOf(ctx: Context, token: Token | undefined): Promise<Verification> {
   if (!token) return invalid('Token is not valid');
@@ -49,11 +64,12 @@ export async function standingOf(ctx: Context, token: Token | undefined): Promis
   if (lineage.some(({ revoked }) => revoked)) return invalid('Token has been revoked');
   if (token.expiresAt <= ctx.now()) return invalid('Token has expired');
   const agent = await ctx.load(Agents, token.agentId);
-  if (!agent || agent.status === 'revoked') return invalid('Agent has been revoked');
+  const acting = lineage.some(isExchanged) ? await actingStatus(ctx, lineage) : 'active';
+  if (!agent || agent.status === 'revoked' || acting === 'revoked') return invalid('Agent has been revoked');
   const workspace = await workspaceStatus(ctx, token.workspace);
   if (workspace === 'erased') return invalid('Workspace is erased');
   if (workspace === 'suspended') return invalid('Workspace is suspended', 'workspace_suspended');
-  if (agent.status === 'paused') return invalid('Agent is paused', 'agent_paused');
+  if (agent.status === 'paused' || acting === 'paused') return invalid('Agent is paused', 'agent_paused');
   const outside = agent.allowedDomains.length > 0 && (await targetRefusal(ctx, agent, token.targetService));
   return outside ? invalid(outside.message, 'domain_not_allowed') : { valid: true, token, lineage, agent };
 }
