@@ -43,6 +43,21 @@ export const TokenDenied = defineEvent({
   personal: { intent: z.string().optional() },
 });
 
+export const TokenStopped = defineEvent({
+  type: 'TokenStopped',
+  name: 'token.stopped',
+  description:
+    "A token's call was refused by the spend limit of `limit_token_id`: its own, or an ancestor's. Raised once for each token.",
+  plain: {
+    token_id: z.string(),
+    agent_id: z.string(),
+    limit_token_id: z.string(),
+    available: amountText,
+    /** The most that the call could have cost. */
+    needed: amountText,
+  },
+});
+
 export const TokenRevoked = defineEvent({
   type: 'TokenRevoked',
   name: 'token.revoked',

@@ -110,7 +110,7 @@ describe('keyledger demo', () => {
     assert.deepEqual([code, stderr], [0, '']);
     assert.match(
       stdout,
-      /denied by policy "no-secrets".*valid, for ag_agent_.*Token has been revoked.*Valid: \d+ entries.*Altered: entry \d+.*429\s+The spend limit of token.*spent 0.80.*Valid: entry \d+, a charge of 0.40/s,
+      /denied by policy "no-secrets".*valid, for ag_agent_.*Token has been revoked.*Valid: \d+ entries.*Altered: entry \d+.*429\s+The spend limit of token (\w+).*spent 0.80.*Valid: entry \d+.*a call of 0.40 was stopped by \1, which had 0.20 left/s,
     );
   });
 });

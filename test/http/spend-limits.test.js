@@ -74,6 +74,27 @@ describe("a token's spend limit at the proxy", () => {
     assert.deepEqual([charge.cost, intents], ['0.10', [null, 'Step', 'Research']]);
   });
 
+  it("audits a token's first refusal, naming the ancestor whose limit it met", async () => {
+    const root = await cappedToken(account, { spend_limit: '0.15' });
+    const child = await delegateFrom(server, root, { spend_limit: '0.15' });
+    await ok(spend(root));
+    await Promise.all([1, 2, 3].map(() => refused(spend(child), 429, 'budget_exceeded')));
+    const { data } = await ok(account.api.get('/v1/audit?event_type=token.stopped'));
+    assert.deepEqual(
+      data.map((entry) => entry.data),
+      [
+        {
+          token_id: child.token_id,
+          agent_id: root.agent_id,
+          limit_token_id: root.token_id,
+          available: '0.05',
+          needed: '0.10',
+        },
+      ],
+    );
+    await ok(chat(server, child.token, { ...DIME_CALL, max_tokens: 500 }));
+  });
+
   it("does not lift the agent's budget", async () => {
     const child = await delegateFrom(
       server,

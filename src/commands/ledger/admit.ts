@@ -49,10 +49,17 @@ interface Room {
   readonly available: bigint;
   /** A limit that has been reached stops even a call that costs nothing. */
   readonly reached: boolean;
+  readonly tokenId?: string;
 }
 
-function roomUnder(rule: SpendRule, name: string, limit: bigint, { spent, held }: Spend): Room {
-  return { rule, name, available: most(0n, limit - spent - held), reached: spent >= limit };
+function roomUnder(
+  rule: SpendRule,
+  name: string,
+  limit: bigint,
+  { spent, held }: Spend,
+  tokenId?: string,
+): Room {
+  return { rule, name, available: most(0n, limit - spent - held), reached: spent >= limit, tokenId };
 }
 
 function roomsFor(ledger: Ledger, { usageLimit }: Terms, request: HoldRequest, now: number): Room[] {
@@ -60,9 +67,8 @@ function roomsFor(ledger: Ledger, { usageLimit }: Terms, request: HoldRequest, n
   const rooms: Room[] = [];
   for (const { id, limit } of tokens) {
     if (limit === null) continue;
-    rooms.push(
-      roomUnder('spend_limit', `The spend limit of token ${id}`, limit, tokenSpendAt(ledger, id, now)),
-    );
+    const spend = tokenSpendAt(ledger, id, now);
+    rooms.push(roomUnder('spend_limit', `The spend limit of token ${id}`, limit, spend, id));
   }
   if (agent && agent.limits.budgetMonthly !== null) {
     const spend = agentSpendAt(ledger, agent.id, now);
@@ -88,7 +94,7 @@ function spendRefusal(rooms: readonly Room[], amount: bigint, currency: string):
   const message = room.reached
     ? `${room.name} is used up`
     : `${room.name} has ${formatAmount(room.available)} ${currency} available, and this call may cost ${formatAmount(amount)}`;
-  return new SpendRefusal(room.rule, room.available, message);
+  return new SpendRefusal(room.rule, room.available, message, room.tokenId);
 }
 
 function alertsOnRefusal(ledger: Ledger, terms: Terms, request: HoldRequest, now: number): Draft[] {

@@ -9,7 +9,9 @@ import { CallSettled } from '../../events/ledger.js';
 import { type Context, streamOf } from '../core/context.js';
 import { readBackwards } from '../core/stream-state.js';
 import { requireGoodStanding } from '../subscription/standing.js';
-import { admit, type HoldRequest } from './admit.js';
+import { Tokens } from '../token/state.js';
+import { noteStop } from '../token/stop.js';
+import { admit, type HoldRequest, SpendRefusal } from './admit.js';
 import { type CallOutcome, settle } from './charge.js';
 import { executeOnLedger } from './execute.js';
 import { MAX_HOLD_MS } from './ledger.js';
@@ -34,13 +36,27 @@ export interface NewHold extends Omit<HoldRequest, 'holdId'> {
   readonly holdId?: string;
 }
 
+async function auditStop(
+  ctx: Context,
+  { tokens: [caller] = [], amount: needed }: NewHold,
+  { limitTokenId, available }: SpendRefusal,
+): Promise<void> {
+  if (caller && limitTokenId)
+    await ctx.execute(Tokens, caller.id, (token) => noteStop(token, { limitTokenId, available, needed }));
+}
+
 /** Throws a `SpendRefusal` for want of money. A hold that nobody settles stops counting at `expiresAt`. */
 export async function placeHold(ctx: Context, hold: NewHold): Promise<HoldRef> {
   const { workspace, holdId = ctx.newId(HOLD_ID) } = hold;
   await requireGoodStanding(ctx, workspace);
-  await executeOnLedger(ctx, workspace, (ledger, terms, now) =>
-    admit(ledger, terms, { ...hold, holdId }, now),
-  );
+  try {
+    await executeOnLedger(ctx, workspace, (ledger, terms, now) =>
+      admit(ledger, terms, { ...hold, holdId }, now),
+    );
+  } catch (error) {
+    if (error instanceof SpendRefusal) await auditStop(ctx, hold, error);
+    throw error;
+  }
   return { workspace, holdId };
 }
 

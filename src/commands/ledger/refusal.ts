@@ -10,6 +10,8 @@ export class SpendRefusal extends Refusal {
     readonly rule: SpendRule,
     readonly available: bigint,
     message: string,
+    /** Whose `spend_limit` it is. */
+    readonly limitTokenId?: string,
   ) {
     const unpaid = rule === 'credits' || rule === 'debt';
     super(

@@ -1,6 +1,6 @@
 import { amountOf } from '../../base/money.js';
 import type { Sealed } from '../../events/core/sealed.js';
-import { TokenIssued, TokenRevoked } from '../../events/token.js';
+import { TokenIssued, TokenRevoked, TokenStopped } from '../../events/token.js';
 import type { Aggregate } from '../core/aggregate.js';
 import type { Context } from '../core/context.js';
 
@@ -18,6 +18,8 @@ export interface Token {
   readonly expiresAt: number;
   /** By itself. It is dead too if any ancestor has been revoked. */
   readonly revoked: boolean;
+  /** A spend limit has refused one of its calls. It may still make a cheaper one. */
+  readonly stopped: boolean;
   readonly parentId: string | undefined;
   /** What it and its descendants may spend together. */
   readonly spendLimit: bigint | null;
@@ -45,6 +47,7 @@ export const Tokens: Aggregate<Token | undefined> = {
         issuedAt: event.at,
         expiresAt: Date.parse(data.expires_at),
         revoked: false,
+        stopped: false,
         parentId: data.parent_token_id,
         spendLimit: data.spend_limit === undefined ? null : amountOf(data.spend_limit),
         dpopThumbprint: data.dpop_jkt,
@@ -53,6 +56,7 @@ export const Tokens: Aggregate<Token | undefined> = {
         approvedBy: data.approved_by,
       };
     }
+    if (token && TokenStopped.is(event)) return { ...token, stopped: true };
     return token && TokenRevoked.is(event) ? { ...token, revoked: true } : token;
   },
 };
