@@ -28,6 +28,14 @@ export function keyPairFrom(seed: Buffer): KeyPair {
   };
 }
 
+/** False for bytes that no private key leads to. For some of those, such as all zeros, anyone can sign. */
+export function isPublicKey(x: string): boolean {
+  const bytes = Buffer.from(x, 'base64url');
+  return (
+    bytes.length === sodium.crypto_sign_PUBLICKEYBYTES && sodium.crypto_core_ed25519_is_valid_point(bytes)
+  );
+}
+
 export function publicJwk(x: string): PublicJwk {
   return { kty: 'OKP', crv: 'Ed25519', x };
 }

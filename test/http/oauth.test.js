@@ -228,6 +228,17 @@ describe('OAuth for agents', () => {
     await refused(send(await assertion({}, rotated.key)), 401);
   });
 
+  it('takes no placeholder as the key of a client', async () => {
+    for (const x of ['A'.repeat(43), `AQ${'A'.repeat(41)}`]) {
+      const public_key = { kty: 'OKP', crv: 'Ed25519', x };
+      for (const reply of [
+        account.api.post('/v1/agents', { name: 'a', public_key }),
+        account.api.patch(`/v1/agents/${agent.agent_id}`, { public_key }),
+      ])
+        assert.equal((await refused(reply, 422)).body.error.field, 'public_key.x');
+    }
+  });
+
   describe('a DPoP-bound token', () => {
     const url = 'https://shop.example.com/orders';
     let key;

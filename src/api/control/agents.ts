@@ -5,7 +5,7 @@ import { changeAgent, registerAgent } from '../../commands/agent/decide.js';
 import { AGENT_ID, Agents } from '../../commands/agent/state.js';
 import type { Context } from '../../commands/core/context.js';
 import { allowedDomainsField, requireVerifiedDomains } from '../../commands/domain/allowed.js';
-import { keyPairFrom, publicJwk, SEED_BYTES } from '../../crypto/ed25519.js';
+import { isPublicKey, keyPairFrom, publicJwk, SEED_BYTES } from '../../crypto/ed25519.js';
 import { agentStatusSchema } from '../../events/agent.js';
 import type { AgentRecord } from '../../events/records/agent.js';
 import { agents, agentsByWorkspace } from '../../projections/agents.js';
@@ -34,6 +34,7 @@ const profile = {
 };
 
 const ownPublicKey = ed25519Jwk.extend({
+  x: ed25519Jwk.shape.x.refine(isPublicKey, 'is not an Ed25519 public key'),
   d: z.never('is the private key; send only the public part').optional(),
 });
 
