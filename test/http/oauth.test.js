@@ -144,11 +144,15 @@ describe('OAuth for agents', () => {
       client.allowInsecureRequests(config);
       return config;
     };
-    for (const method of [client.ClientSecretBasic, client.ClientSecretPost]) {
+    for (const [method, scheme] of [
+      [client.ClientSecretBasic, 'basic'],
+      [client.ClientSecretPost, 'bearer'],
+    ]) {
       const [{ access_token: token }, config] = [await grant(), gateway(method, account.key)];
-      await assert.rejects(client.tokenIntrospection(gateway(method, `${account.key}x`), token), {
-        status: 401,
-      });
+      const { status, cause } = await client
+        .tokenIntrospection(gateway(method, `${account.key}x`), token)
+        .catch((failure) => failure);
+      assert.deepEqual([status, cause[0].scheme], [401, scheme]);
       assert.equal((await client.tokenIntrospection(config, token)).active, true);
       await client.tokenRevocation(config, token);
       assert.deepEqual(await client.tokenIntrospection(config, token), { active: false });

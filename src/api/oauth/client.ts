@@ -1,5 +1,6 @@
 import { unescape as percentDecode } from 'node:querystring';
 import { z } from 'zod';
+import { Refusal } from '../../base/errors.js';
 import type { Scope } from '../../commands/access/scopes.js';
 import type { Agent } from '../../commands/agent/state.js';
 import type { Context } from '../../commands/core/context.js';
@@ -35,6 +36,13 @@ function basicSecret(http: Http): string | undefined {
   );
 }
 
+/** RFC 6749 section 5.2: a client that sent `Authorization` is challenged in the scheme that it used. */
+function withBasicChallenge(error: unknown): unknown {
+  if (!(error instanceof Refusal && error.kind === 'unauthenticated')) return error;
+  const headers = { 'WWW-Authenticate': 'Basic realm="keyledger"' };
+  return new Refusal(error.kind, error.code, error.message, { ...error.options, headers });
+}
+
 /** Undefined if the request has no assertion. */
 export async function assertedAgent(
   ctx: Context,
@@ -65,9 +73,14 @@ export async function clientOf(
   const agent = await assertedAgent(ctx, http, fields);
   if (agent) return { actor: { type: 'agent', id: agent.id }, workspaceId: agent.workspace, agent };
   // A secret is the same key in another place, so it takes the bearer's one way in.
-  const secret = fields.client_secret ?? basicSecret(http);
+  const basic = basicSecret(http);
+  const secret = fields.client_secret ?? basic;
   if (secret) http.req.headers.authorization = `Bearer ${secret}`;
   if (!http.get('authorization'))
     throw invalidClient('Send a client_assertion, or an API key as the client secret');
-  return member(scope).authenticate(ctx, http);
+  try {
+    return await member(scope).authenticate(ctx, http);
+  } catch (error) {
+    throw basic === undefined ? error : withBasicChallenge(error);
+  }
 }
