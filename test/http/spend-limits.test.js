@@ -74,6 +74,31 @@ describe("a token's spend limit at the proxy", () => {
     assert.deepEqual([charge.cost, intents], ['0.10', [null, 'Step', 'Research']]);
   });
 
+  it('shows a call once that settles while the tree is being read', async () => {
+    const root = await cappedToken(account, { spend_limit: '0.50' });
+    const answer = gate();
+    models.always({ ...A_DIME, wait: answer });
+    const running = ok(spend(root));
+    await eventually(() => models.requests.length === 1);
+    const store = server.node.stores.readModels;
+    const { get } = store;
+    store.get = async (collection, id) => {
+      if (id === root.token_id) {
+        store.get = get;
+        answer.open();
+        await running;
+        await server.settle();
+      }
+      return get.call(store, collection, id);
+    };
+    const { remaining } = await treeOf(root).finally(() => {
+      store.get = get;
+      answer.open();
+    });
+    await running;
+    assert.equal(remaining, '0.40');
+  });
+
   it("audits a token's first refusal, naming the ancestor whose limit it met", async () => {
     const root = await cappedToken(account, { spend_limit: '0.15' });
     const child = await delegateFrom(server, root, { spend_limit: '0.15' });

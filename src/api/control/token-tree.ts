@@ -57,13 +57,16 @@ const tokenTree: z.ZodType<TokenTree> = tokenInfo
   })
   .meta({ id: 'TokenTree' });
 
+/** Under a live limit both figures are the ledger's, so a call that settles meanwhile counts exactly once. */
 async function spendOf(
   ctx: Context,
   spending: View<TokenSpendDoc>,
   token: Token,
 ): Promise<{ spent: bigint; held: bigint }> {
-  const { held } = tokenSpendAt(await ctx.load(Ledgers, token.workspace), token.id, ctx.now());
-  return { spent: amountOf((await spending.get(token.id))?.spent ?? '0'), held };
+  const ledger = await ctx.load(Ledgers, token.workspace);
+  const spend = tokenSpendAt(ledger, token.id, ctx.now());
+  if (ledger.caps.has(token.id)) return spend;
+  return { spent: amountOf((await spending.get(token.id))?.spent ?? '0'), held: spend.held };
 }
 
 async function present(ctx: Context, spending: View<TokenSpendDoc>, token: Token): Promise<TokenInfo> {
