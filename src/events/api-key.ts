@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineEvent } from './core/define.js';
 
-const keyReachSchema = z.enum(['agent', 'project', 'org']);
+export const keyReachSchema = z.enum(['agent', 'project', 'org']);
 
 export type KeyReach = z.infer<typeof keyReachSchema>;
 

@@ -175,6 +175,22 @@ describe('a reviewer', () => {
     assert.deepEqual([page.data.length, page.has_more], [1, true]);
   });
 
+  it('sees which keys could act as an agent then', async () => {
+    const { agent_id, public_key } = await ok(owner.api.post('/v1/agents', { name: 'worker' }));
+    await ok(owner.api.post('/vault/v1/api-keys', { name: 'proxy', agentId: agent_id }));
+    const at = await size();
+    await ok(owner.api.post(`/v1/agents/${agent_id}/rotate-key`));
+    assert.deepEqual((await get(`/v1/history/agents?at=${at}`)).data[0].public_key, public_key);
+    assert.deepEqual(
+      (await get(`/v1/history/keys?at=${at}`)).data.map((one) => [one.reach, one.agent_id]),
+      [
+        [null, null],
+        [null, null],
+        ['agent', agent_id],
+      ],
+    );
+  });
+
   it('sees the balance that was shown then, though nobody had asked for it yet', async () => {
     const at = new Date(server.clock.now()).toISOString().replace('Z', '+00:00');
     server.clock.advance(1000);

@@ -13,13 +13,14 @@ import { PolicySets } from '../../commands/policy/state.js';
 import { planUnder } from '../../commands/subscription/standing.js';
 import { Subscriptions } from '../../commands/subscription/state.js';
 import { Workspaces } from '../../commands/workspace/state.js';
+import { publicJwk } from '../../crypto/ed25519.js';
 import { AgentRegistered, agentStatusSchema } from '../../events/agent.js';
-import { ApiKeyCreated } from '../../events/api-key.js';
+import { ApiKeyCreated, keyReachSchema } from '../../events/api-key.js';
 import { roleSchema } from '../../events/member.js';
 import { defaultActionSchema } from '../../events/policy.js';
 import { AuditLog } from '../../projections/audit-query.js';
 import { member } from '../core/access.js';
-import { offsetPaging, personalText, timestamp } from '../core/fields.js';
+import { ed25519Jwk, offsetPaging, personalText, timestamp } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
 import { Past, pastPoint } from './past.js';
 import { policyInfo, presentPolicy } from './policies.js';
@@ -106,6 +107,7 @@ const pastAgent = z.object({
   name: personalText,
   status: agentStatusSchema,
   project_id: z.string(),
+  public_key: ed25519Jwk,
   budget_monthly: z.string().nullable(),
   requests_per_minute: z.int().nullable(),
   requests_per_day: z.int().nullable(),
@@ -119,6 +121,9 @@ const pastKey = z.object({
   is_active: z.boolean(),
   expires_at: timestamp.nullable(),
   scopes: z.array(z.string()).readonly(),
+  reach: keyReachSchema.nullable().describe('Of a proxy key: which agents it may act as'),
+  project_id: z.string().nullable(),
+  agent_id: z.string().nullable(),
   created_by: z.string(),
   creator_is_member: z.boolean().describe('A key works only while this is true'),
   created_at: timestamp,
@@ -150,11 +155,12 @@ export const historyRoutes: Route[] = [
   listRoute('agents', listOf(pastAgent), ({ ctx, past, list }) =>
     list(
       past.all(Agents, AgentRegistered),
-      async ({ id, name, status, projectId, limits, allowedDomains }) => ({
+      async ({ id, name, status, projectId, publicKey, limits, allowedDomains }) => ({
         agent_id: id,
         name: await ctx.open(name),
         status,
         project_id: projectId,
+        public_key: publicJwk(publicKey),
         budget_monthly: limits.budgetMonthly === null ? null : formatAmount(limits.budgetMonthly),
         requests_per_minute: limits.perMinute,
         requests_per_day: limits.perDay,
@@ -196,6 +202,9 @@ export const historyRoutes: Route[] = [
       is_active: key.active,
       expires_at: key.expiresAt === undefined ? null : iso(key.expiresAt),
       scopes: key.scopes,
+      reach: key.binding?.reach ?? null,
+      project_id: key.binding?.projectId ?? null,
+      agent_id: key.binding?.agentId ?? null,
       created_by: key.userId,
       creator_is_member: members?.get(key.userId)?.id === key.membershipId,
       created_at: iso(key.createdAt),
