@@ -12,10 +12,11 @@ describe('keyledger audit watch', () => {
   const server = useServer();
 
   it('refuses a URL that could never answer, instead of waiting for it', async () => {
-    const url = server.url.replace('http://', '');
-    const { code, stderr } = await runCli(['audit', 'watch', '--url', url, '--key', 'k', '--state', 's']);
-    assert.equal(code, 2);
-    assert.match(stderr, /--url.*must be an http/);
+    for (const url of [server.url.replace('http://', ''), server.url.replace('//', '//ann@')]) {
+      const { code, stderr } = await runCli(['audit', 'watch', '--url', url, '--key', 'k', '--state', 's']);
+      assert.equal(code, 2);
+      assert.match(stderr, /--url.*must be an http/);
+    }
   });
 
   it('exits 1 when the server goes back to a backup, and again when it grows another history from there', async () => {

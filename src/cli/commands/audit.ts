@@ -69,8 +69,9 @@ function seconds(text: string): number {
 
 /** A witness waits out a server that is down, so it would wait for ever on a URL that cannot work. */
 function serverUrl(text: string): string {
-  if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text.replace(/\/+$/, '');
-  throw new InvalidArgumentError('It must be an http:// or https:// URL.');
+  const url = /^https?:\/\/[^?#]+$/i.test(text) ? URL.parse(text) : null;
+  if (url && !url.username && !url.password) return text.replace(/\/+$/, '');
+  throw new InvalidArgumentError('It must be an http:// or https:// URL, with no user, query or fragment.');
 }
 
 export const audit = new Command('audit').description("an auditor's tools");
