@@ -35,7 +35,7 @@ export function checkEntry(entry: Record<string, unknown>, label: string): { has
     committed[field] = { commitment: commitmentTo(Buffer.from(salt, 'hex'), data[field]) };
   }
   for (const field of erased) {
-    const value = data[String(field)];
+    const value = typeof field === 'string' && data[field];
     if (!isRecord(value) || !('commitment' in value))
       throw new Altered(`${label} calls a readable field erased`);
   }

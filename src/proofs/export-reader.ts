@@ -54,6 +54,7 @@ export async function readExport(
   parser.onValue = ({ key, value, stack }) => {
     charsInEntry = 0;
     if (stack.length > 1) {
+      if (typeof key !== 'number') throw new Unreadable('"entries" is not a list');
       entries += 1;
       onEntry(value);
     } else if (key !== 'format') {

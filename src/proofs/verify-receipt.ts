@@ -29,7 +29,8 @@ export function verifyReceipt(
   const { sequence } = entry;
   const checkpoint = openCheckpoint(note, key, "the receipt's checkpoint");
   const { leaf } = checkEntry(entry, `entry ${sequence}`);
-  if (!provesInclusion(proof.map(String), sequence, leaf, checkpoint)) {
+  const hashes = proof.map((hash) => (typeof hash === 'string' ? hash : ''));
+  if (!provesInclusion(hashes, sequence, leaf, checkpoint)) {
     throw new Altered(`entry ${sequence} is not in the tree that the checkpoint covers`);
   }
   const saved = savedNote === undefined ? checkpoint : openCheckpoint(savedNote, key, 'the saved checkpoint');

@@ -153,6 +153,7 @@ describe('verifying an audit export', () => {
       '{"error":"x"}',
       original.slice(0, -40),
       `${original}{}`,
+      edited((entries, copy) => Object.assign(copy, { entries: { ...entries } })),
       '['.repeat(1000),
     ]) {
       await fails(verify(text), Unreadable, '');

@@ -43,6 +43,12 @@ describe('a reviewer', () => {
     const receipt = await get(`/v1/audit/receipts/${last}`);
     assert.throws(() => verifyReceipt(receipt, key, note), Unreadable);
     assert.throws(() => verifyReceipt({ ...receipt, proof: receipt.proof.toReversed() }, key), Altered);
+    for (const malformed of [
+      { proof: receipt.proof.map((hash) => [hash]) },
+      { proof: [{ toString: 1 }] },
+      { entry: { ...receipt.entry, erased: [{ toString: 1 }] } },
+    ])
+      assert.throws(() => verifyReceipt({ ...receipt, ...malformed }, key), Altered);
     const { entry } = await get('/v1/audit/receipts/1');
     assert.throws(() => verifyReceipt({ ...receipt, entry }, key), Altered);
     const text = JSON.stringify(receipt);
