@@ -229,6 +229,9 @@ describe('a reviewer', () => {
       [['secrets.read'], policy_id, 'draft'],
     );
     assert.equal((await ok(reviewer.api.post('/v1/policies/backtest', { rules, hours: 0.01 }))).evaluated, 1);
+    const impossible = await refused(reviewer.api.post('/v1/policies/backtest', { rules, hours: -1 }), 400);
+    assert.equal(impossible.body.error.field, 'hours');
+    await refused(reviewer.api.post('/v1/policies/backtest', { rules, hours: true }), 422);
     assert.equal(await size(), before);
   });
 

@@ -9,6 +9,7 @@ import type { EntryDoc } from '../../projections/audit.js';
 import { AuditLog } from '../../projections/audit-query.js';
 import { member } from '../core/access.js';
 import { MAX_PAGE, nameText, shortText, timestamp } from '../core/fields.js';
+import { checkInput } from '../core/input.js';
 import { type Route, route } from '../core/route.js';
 import { lookback, sinceOf } from './audit-entry.js';
 import { newPolicy } from './policies.js';
@@ -24,6 +25,8 @@ const requestData = z.object({
   reason: z.string().optional(),
   approval_id: z.string().optional(),
 });
+/** Checked apart from the draft: an impossible range is a 400, as on the audit log's other routes. */
+const range = z.object({ hours: lookback });
 const outcome = z.object({ decision: z.enum(OUTCOMES), policy_id: z.string().nullable() });
 
 const report = z.object({
@@ -113,12 +116,16 @@ export const backtestRoutes: Route[] = [
     body: newPolicy.extend({
       name: nameText.optional(),
       policy_id: shortText.optional().describe('The policy that the draft would replace'),
-      hours: lookback.default(720),
+      hours: z
+        .union([z.literal('all'), z.number()], 'must be a number or "all"')
+        .default(720)
+        .describe('How far back to look'),
     }),
     invalidBodyStatus: 422,
     example: { body: { priority: 100, rules: [{ action: 'deny', scope_pattern: 'payments.*' }] } },
     reply: report,
     async handle({ ctx, reads, caller: { workspaceId }, body, http }) {
+      const { hours } = checkInput(range, { hours: body.hours });
       const set = await ctx.load(PolicySets, workspaceId);
       const replaced = body.policy_id === undefined ? undefined : policyIn(set, body.policy_id);
       const draft = { id: DRAFT, priority: body.priority, rules: body.rules, active: body.is_active };
@@ -127,7 +134,7 @@ export const backtestRoutes: Route[] = [
       );
       const log = await AuditLog.open(reads, workspaceId);
       const { index, where } = await log.select({
-        since: sinceOf(body.hours, ctx.now()),
+        since: sinceOf(hours, ctx.now()),
         type: { in: REQUEST_TYPES },
       });
       const requests = log.entries.scan(index, where);
