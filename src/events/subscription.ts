@@ -37,7 +37,7 @@ export const SubscriptionAuthorized = defineEvent({
 export const SubscriptionActivated = defineEvent({
   type: 'SubscriptionActivated',
   name: 'subscription.activated',
-  description: 'A plan was paid for, and takes the place of the one before.',
+  description: 'A paid plan began, in the place of the one before. Razorpay may have yet to charge for it.',
   plain: {
     ...subscription,
     provider: paymentProviderSchema,

@@ -90,7 +90,7 @@ export interface RazorpaySubscription {
   readonly state: 'waiting' | 'authorized' | 'paid' | 'failing' | 'over';
   /** When this was so, by Razorpay's clock. Undefined for an answer to our own question. */
   readonly reportedAt: number | undefined;
-  /** The billing period that the state is about. */
+  /** The billing period that the state is about. Until it has been charged, a `paid` one ends where it starts. */
   readonly periodStart: number | undefined;
   readonly periodEnd: number | undefined;
 }

@@ -146,6 +146,7 @@ describe('a subscription through Razorpay', () => {
     const [start, end] = [2, 3].map((month) => Date.UTC(year, month, 0, 18, 30));
     await server.advance(start - server.clock.now());
     const account = await register({ plan: 'starter' });
+    server.razorpay.charge(account.id);
     Object.assign(account.remote, { current_start: start / 1000, current_end: end / 1000 });
     await send(server.razorpay.event('subscription.activated', { subscription: account.remote }));
     await ok(account.api.post('/api/subscriptions/cancel'));
@@ -164,6 +165,60 @@ describe('a subscription through Razorpay', () => {
     server.razorpay.charge(account.id);
     await server.advance(HOUR_MS);
     await assertSubscription(account, { planId: 'pro', status: 'active' });
+  });
+
+  async function atTrialEnd() {
+    const account = await register({ plan: 'pro:annual' });
+    await send(server.razorpay.become(account.id, 'authenticated'));
+    await server.advance(14 * DAY_MS);
+    const activated = server.razorpay.begin(account.id);
+    server.clock.advance(1000);
+    return { account, activated };
+  }
+
+  it('is activated before its first charge, which then buys the period', async () => {
+    const { account, activated } = await atTrialEnd();
+    await send(activated);
+    await assertSubscription(account, { planId: 'pro', status: 'active' });
+    await ok((await newLicense(server, account)).report({ modelId: 'euro', inputTokens: 5 }));
+    await send(server.razorpay.charge(account.id).charged, activated);
+    const currentPeriodEnd = new Date(account.remote.current_end * 1000).toISOString();
+    await assertSubscription(account, { status: 'active', currentPeriodEnd });
+    assert.deepEqual(await creditOf(account), { monthly: 40, topup: 0 });
+  });
+
+  for (const order of ['in order', 'out of order']) {
+    it(`buys nothing when its first charge is declined, heard ${order}`, async () => {
+      const { account, activated } = await atTrialEnd();
+      const { pending } = server.razorpay.charge(account.id, { fails: true });
+      await send(...(order === 'in order' ? [activated, pending] : [pending, activated]));
+      await assertSubscription(account, { planId: 'pro', status: 'past_due' });
+      assert.equal((await creditOf(account)).monthly, 1);
+      await server.advance(7 * DAY_MS);
+      await assertSubscription(account, { planId: 'free' });
+    });
+  }
+
+  it('buys nothing when it is cancelled before its first charge', async () => {
+    const { account, activated } = await atTrialEnd();
+    await send(activated);
+    await ok(account.api.post('/api/subscriptions/cancel'));
+    await assertSubscription(account, { planId: 'free' });
+    assert.equal((await creditOf(account)).monthly, 1);
+  });
+
+  it('is not renewed by the sweep until the period that has begun is charged', async () => {
+    const account = await register({ plan: 'starter' });
+    await send(server.razorpay.charge(account.id).charged);
+    const { currentPeriodEnd } = await assertSubscription(account, {});
+    server.razorpay.begin(account.id);
+    await server.advance(Date.parse(currentPeriodEnd) - server.clock.now() + HOUR_MS);
+    await assertSubscription(account, { status: 'active', currentPeriodEnd });
+    server.razorpay.charge(account.id);
+    await server.advance(HOUR_MS);
+    await assertSubscription(account, {
+      currentPeriodEnd: new Date(account.remote.current_end * 1000).toISOString(),
+    });
   });
 
   it('ends on a full refund or a lost dispute, even one that overtakes its charge', async () => {

@@ -41,15 +41,22 @@ class Razorpay {
     });
   }
 
-  /** Begins the next period, or stays in one whose charge has failed. Gives the payment and the webhooks. */
+  /** Begins the next period, which is `active` before it is charged. Gives the webhook of a trial's end. */
+  begin(id) {
+    const subscription = this.subscriptions.get(id);
+    const { period } = this.plans.get(subscription.plan_id);
+    subscription.current_start = subscription.current_end ?? this.#seconds();
+    const end = new Date(subscription.current_start * 1000);
+    subscription.current_end = end.setUTCMonth(end.getUTCMonth() + (period === 'yearly' ? 12 : 1)) / 1000;
+    Object.assign(subscription, { status: 'active', remaining_count: subscription.remaining_count - 1 });
+    return this.event('subscription.activated', { subscription });
+  }
+
+  /** Charges the period that is unpaid, or else the next. Gives the payment and the webhooks. */
   charge(id, { fails = false } = {}) {
     const subscription = this.subscriptions.get(id);
-    const { period, item } = this.plans.get(subscription.plan_id);
-    if (!['pending', 'halted'].includes(subscription.status)) {
-      subscription.current_start = subscription.current_end ?? this.#seconds();
-      const end = new Date(subscription.current_start * 1000);
-      subscription.current_end = end.setUTCMonth(end.getUTCMonth() + (period === 'yearly' ? 12 : 1)) / 1000;
-    }
+    const { item } = this.plans.get(subscription.plan_id);
+    if (subscription.paid_count + subscription.remaining_count === subscription.total_count) this.begin(id);
     if (fails) return { pending: this.become(id, 'pending') };
     Object.assign(subscription, { status: 'active', paid_count: subscription.paid_count + 1 });
     const payment = {
@@ -111,6 +118,7 @@ class Razorpay {
       return problem(400, 'start_at cannot be lesser than the current time', 'start_at');
     const unstarted = { status: 'created', current_start: null, current_end: null, paid_count: 0 };
     const subscription = { id: newId('sub'), entity: 'subscription', notes: [], ...unstarted, ...body };
+    subscription.remaining_count = body.total_count;
     subscription.short_url = `${this.url}/pay/${subscription.id}`;
     this.subscriptions.set(subscription.id, subscription);
     return [200, subscription];

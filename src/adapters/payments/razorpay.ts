@@ -59,6 +59,9 @@ const subscriptionEntity = made.extend({
   status: z.string().default(''),
   current_start: time,
   current_end: time,
+  total_count: z.int().nullish(),
+  remaining_count: z.int().nullish(),
+  paid_count: z.int().nullish(),
 });
 const orderEntity = z.object({
   plan_id: made.shape.id,
@@ -80,13 +83,26 @@ const webhook = z.object({
   }),
 });
 
+type SubscriptionEntity = z.infer<typeof subscriptionEntity>;
+
+/** A subscription is `active` from the start of a period, before its charge has been tried. */
+function awaitsCharge({
+  total_count: total,
+  remaining_count: left,
+  paid_count: paid,
+}: SubscriptionEntity): boolean {
+  return typeof paid === 'number' && paid < (total && typeof left === 'number' ? total - left : 1);
+}
+
 function subscriptionOf(
-  entity: z.infer<typeof subscriptionEntity>,
+  entity: SubscriptionEntity,
   word: string,
-  reportedAt?: number,
+  { reportedAt, charged }: { reportedAt?: number; charged?: boolean } = {},
 ): RazorpaySubscription {
-  const { id, current_start: periodStart, current_end: periodEnd } = entity;
-  return { id, state: STATES.get(word) ?? 'waiting', reportedAt, periodStart, periodEnd };
+  const { id, current_start: periodStart, current_end: end } = entity;
+  const state = STATES.get(word) ?? 'waiting';
+  const periodEnd = state === 'paid' && !charged && awaitsCharge(entity) ? periodStart : end;
+  return { id, state, reportedAt, periodStart, periodEnd };
 }
 
 function newsOf({ event, created_at, payload }: z.infer<typeof webhook>): RazorpayNews {
@@ -110,8 +126,9 @@ function newsOf({ event, created_at, payload }: z.infer<typeof webhook>): Razorp
     };
   const [subject, word = ''] = event.split('.');
   if (subject !== 'subscription' || !payload.subscription) return {};
-  const subscription = subscriptionOf(payload.subscription.entity, word, created_at);
-  if (subscription.state !== 'paid' || payment?.status !== 'captured') return { subscription };
+  const charged = payment?.status === 'captured';
+  const subscription = subscriptionOf(payload.subscription.entity, word, { reportedAt: created_at, charged });
+  if (subscription.state !== 'paid' || !charged) return { subscription };
   const { id, amount, currency } = payment;
   return { subscription, charge: { id, currency, amount: fromMinorUnits(amount, currency) } };
 }

@@ -57,8 +57,7 @@ function planNamed(ctx: Context, id: string | undefined): Plan {
 }
 
 function isMonthPaid({ startedAt, paidUntil }: Paid, now: number): boolean {
-  const { start } = periodAt(startedAt, now);
-  return start <= startedAt || start + PERIOD_DRIFT_MS < paidUntil;
+  return periodAt(startedAt, now).start + PERIOD_DRIFT_MS < paidUntil;
 }
 
 /** The plan in force. Credit is money, so its `monthlyCredit` is the full one only for months that we expect to be paid. */
