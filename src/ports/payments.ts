@@ -81,6 +81,8 @@ export interface Mollie {
   /** Mollie's id for the subscription that was made for ours. */
   findSubscription(customerId: string, subscriptionId: string): Promise<string | undefined>;
   createSubscription(subscription: NewMollieSubscription): Promise<string>;
+  /** `failing` for want of a valid mandate. Undefined while it still charges. */
+  whyStopped(customerId: string, contract: string): Promise<'failing' | 'over' | undefined>;
   /** Succeeds if it has already ended. */
   cancelSubscription(customerId: string, contract: string): Promise<void>;
 }

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { DAY_MS, iso } from '#src/base/clock.js';
+import { DAY_MS, HOUR_MS, iso } from '#src/base/clock.js';
 import { signUp } from '../support/accounts.js';
 import { newAgent } from '../support/agents.js';
 import {
@@ -13,11 +13,14 @@ import {
   useBilling,
 } from '../support/billing.js';
 import { ok, refused } from '../support/client.js';
-import { licenseRequest } from '../support/credits.js';
+import { licenseRequest, newLicense } from '../support/credits.js';
 import { newOperator } from '../support/operator.js';
 
 describe('a subscription through Mollie', () => {
-  const server = useBilling({ coupons: { launch: { percentOff: 15 } } });
+  const server = useBilling({
+    coupons: { launch: { percentOff: 15 } },
+    models: { euro: { price: { input: '1000000' } } },
+  });
   const contracts = () => server.mollie.subscriptionsOf(account.workspaceId);
   const statuses = () => contracts().map(({ status }) => status);
   const renew = (status) => pay(server, server.mollie.renew(contracts().at(-1), status), status);
@@ -113,6 +116,43 @@ describe('a subscription through Mollie', () => {
     await toPeriodEnd(10 * DAY_MS);
     await assertSubscription(account, { planId: 'pro', status: 'active' });
   });
+
+  it("gives a month's credit once when its renewal is paid after a cancellation", async () => {
+    await subscribe(server, account, 'pro');
+    const debit = server.mollie.renew(contracts()[0], 'pending');
+    await toPeriodEnd(HOUR_MS);
+    await ok((await newLicense(server, account)).report({ modelId: 'euro', inputTokens: 40 }));
+    await ok(account.api.post('/api/subscriptions/cancel'));
+    await server.advance(3 * DAY_MS);
+    await assertSubscription(account, { planId: 'free' });
+    await pay(server, debit);
+    await assertSubscription(account, { planId: 'pro', cancelAtPeriodEnd: true });
+    assert.deepEqual(await creditOf(account), { monthly: 5, topup: 0 });
+  });
+
+  it('keeps a renewal whose webhook was lost just before a cancellation', async () => {
+    await subscribe(server, account, 'pro');
+    await toPeriodEnd(-HOUR_MS);
+    server.mollie.renew(contracts()[0]);
+    await ok(account.api.post('/api/subscriptions/cancel'));
+    await server.settle();
+    await server.advance(10 * DAY_MS);
+    await assertSubscription(account, { planId: 'pro', cancelAtPeriodEnd: true });
+    assert.equal((await creditOf(account)).monthly, 45);
+  });
+
+  for (const [status, expected] of [
+    ['canceled', { planId: 'free' }],
+    ['suspended', { planId: 'pro', status: 'past_due' }],
+  ]) {
+    it(`gives no further credit once it is ${status} at Mollie, which sends no webhook`, async () => {
+      await subscribe(server, account, 'pro');
+      contracts()[0].status = status;
+      await toPeriodEnd(HOUR_MS);
+      await assertSubscription(account, expected);
+      assert.equal((await creditOf(account)).monthly, 1);
+    });
+  }
 
   it('lasts to the end of the period once cancelled, and a failed cancellation changes nothing', async () => {
     await refused(account.api.post('/api/subscriptions/cancel'), 409, 'no_subscription');

@@ -59,10 +59,11 @@ class Mollie {
     return id;
   }
 
-  /** Makes a subscription's next payment. */
-  renew({ id: subscriptionId, amount, customerId, webhookUrl }, status = 'paid') {
+  /** Makes a subscription's next payment, which inherits its metadata. */
+  renew({ id: subscriptionId, amount, customerId, webhookUrl, metadata }, status = 'paid') {
     return this.#addPayment({
       amount,
+      metadata,
       customerId,
       webhookUrl,
       subscriptionId,

@@ -167,13 +167,19 @@ export class MollieApi implements Mollie {
     return (await this.post(`/customers/${wanted.customerId}/subscriptions`, key, body, made)).id;
   }
 
+  async whyStopped(customerId: string, contract: string): Promise<'failing' | 'over' | undefined> {
+    const { status } = await this.get(`/customers/${customerId}/subscriptions/${contract}`, withStatus);
+    if (status === 'suspended') return 'failing';
+    return ['canceled', 'completed'].includes(status) ? 'over' : undefined;
+  }
+
   async cancelSubscription(customerId: string, contract: string): Promise<void> {
     const path = `/customers/${customerId}/subscriptions/${contract}`;
     try {
       await this.delete(path).catch(ifMissing);
     } catch (error) {
-      if (!(error instanceof ProviderRefusal)) throw error;
-      if (!['canceled', 'completed'].includes((await this.get(path, withStatus)).status)) throw error;
+      if (!(error instanceof ProviderRefusal) || (await this.whyStopped(customerId, contract)) !== 'over')
+        throw error;
     }
   }
 

@@ -69,7 +69,9 @@ async function present(ctx: Context, state: Subscription): Promise<z.infer<typeo
     trialEndsAt: isoOrNull(current?.kind === 'unpaid' ? current.trialEndsAt : undefined),
     currentPeriodEnd: isoOrNull(current?.kind === 'paid' ? current.paidUntil : undefined),
     checkoutUrl:
-      current?.kind === 'unpaid' && !current.authorized && !closed ? await ctx.open(checkoutUrl) : null,
+      current?.kind === 'unpaid' && !current.authorized && !current.endsAt && !closed
+        ? await ctx.open(checkoutUrl)
+        : null,
     cancelAtPeriodEnd: current?.endsAt !== undefined,
     endsAt: isoOrNull(current && status === 'past_due' ? lapsesAt(current) : current?.endsAt),
   };

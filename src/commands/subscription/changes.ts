@@ -6,7 +6,7 @@ import type { Gateways } from '../../ports/payments.js';
 import type { Decide } from '../core/aggregate.js';
 import type { Context } from '../core/context.js';
 import { addCredit, currentBalance, setAllowance, takeCreditBack } from '../ledger/credits.js';
-import { closeContract } from './contracts.js';
+import { stopCharges } from './contracts.js';
 import { activate, cancel, cancellable, type FirstPayment, revoke } from './decide.js';
 import { hear, type News } from './news.js';
 import { planUnder } from './standing.js';
@@ -97,7 +97,7 @@ export async function revokePlan(
     });
 }
 
-/** The provider is told first, so a failure changes nothing. A contract still being made is left to the review. */
+/** The provider is told first, so a failure changes nothing. The review then closes the contract. */
 export async function cancelSubscription(
   ctx: Context,
   gateways: Gateways,
@@ -106,6 +106,6 @@ export async function cancelSubscription(
   const state = await ctx.load(Subscriptions, workspaceId);
   const { id } = cancellable(state, ctx.now());
   const contract = state.contracts.get(id);
-  if (contract?.reference) await closeContract(ctx, gateways, workspaceId, contract);
+  if (contract?.reference) await stopCharges(gateways, contract);
   return changeSubscription(ctx, workspaceId, (present, now) => cancel(present, workspaceId, id, now));
 }

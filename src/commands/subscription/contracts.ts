@@ -69,12 +69,7 @@ export async function reopenRazorpayContract(
   );
 }
 
-export async function closeContract(
-  ctx: Context,
-  gateways: Gateways,
-  workspaceId: string,
-  contract: Contract,
-): Promise<void> {
+export async function stopCharges(gateways: Gateways, contract: Contract): Promise<void> {
   const { id, provider, reference, customerId } = contract;
   if (contract.closed) return;
   if (provider === 'razorpay' && reference) await gateways.razorpay().cancelSubscription(reference);
@@ -82,6 +77,20 @@ export async function closeContract(
     const made = reference ?? (await gateways.mollie().findSubscription(customerId, id));
     if (made) await gateways.mollie().cancelSubscription(customerId, made);
   }
+}
+
+/** `lastLook` runs once no further charge can start, and is repeated until the contract is on record as closed. */
+export async function closeContract(
+  ctx: Context,
+  gateways: Gateways,
+  workspaceId: string,
+  contract: Contract,
+  lastLook?: () => Promise<unknown>,
+): Promise<void> {
+  const { id, reference } = contract;
+  if (contract.closed) return;
+  await stopCharges(gateways, contract);
+  await lastLook?.();
   await ctx.execute(Subscriptions, workspaceId, ({ contracts }) => {
     const present = contracts.get(id);
     return present?.closed || present?.reference !== reference

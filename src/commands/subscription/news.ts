@@ -43,19 +43,29 @@ function isNewest(
   return !report || at > report.at || (at === report.at && periodEnd > paidUntil);
 }
 
-function paidThrough({ state: { current }, contract, news, now }: Hearing): number {
+/** A renewal that is paid late buys the period that it was due for, whose credit has already been advanced. */
+function startOfLatePeriod({ contract: { paidUntil, terms }, now }: Hearing): number {
+  const running = paidUntil && paidUntil <= now && now < monthsAfter(paidUntil, MONTHS_IN[terms.cycle]);
+  return running ? paidUntil : now;
+}
+
+function paidThrough(hearing: Hearing): number {
+  const { state, contract, news, now } = hearing;
+  const { current } = state;
   const months = MONTHS_IN[contract.terms.cycle];
   if (contract.provider === 'razorpay')
     return news.periodEnd ?? contract.paidUntil ?? monthsAfter(now, months);
   return current?.id === contract.id && current.kind === 'paid'
     ? monthsAfter(current.startedAt, monthsSince(current.startedAt, current.paidUntil) + months)
-    : monthsAfter(now, months);
+    : monthsAfter(startOfLatePeriod(hearing), months);
 }
 
 /** Also for a payment that comes after the subscription has ended, which buys its period and no more. */
-function firstPeriod({ state, workspace, contract, news, now }: Hearing, paidUntil: number): Draft[] {
+function firstPeriod(hearing: Hearing, paidUntil: number): Draft[] {
+  const { state, workspace, contract, news, now } = hearing;
   const { id, provider, terms } = contract;
-  const period = { starts_at: iso(Math.min(news.periodStart ?? now, now)), paid_until: iso(paidUntil) };
+  const startsAt = Math.min(news.periodStart ?? startOfLatePeriod(hearing), now);
+  const period = { starts_at: iso(startsAt), paid_until: iso(paidUntil) };
   const activated = SubscriptionActivated.of(workspace, {
     subscription_id: id,
     provider,

@@ -2,17 +2,17 @@
 // change, and comes back by itself when a period ends.
 import { DAY_MS, HOUR_MS, iso } from '../../base/clock.js';
 import { SubscriptionReviewed } from '../../events/subscription.js';
-import { type Gateways, isLastingFailure } from '../../ports/payments.js';
+import { type Gateways, isLastingFailure, type MolliePayment } from '../../ports/payments.js';
 import type { Context } from '../core/context.js';
 import { pollDelayMs } from '../payment/decide.js';
 import { settleMolliePayment } from '../payment/mollie.js';
 import { hearFromRazorpay } from '../payment/razorpay.js';
 import { workspaceStatus } from '../workspace/active.js';
-import { changeSubscription, syncAllowance } from './changes.js';
+import { changeSubscription, hearFromProvider, syncAllowance } from './changes.js';
 import { closeContract, openMollieContract, reopenRazorpayContract } from './contracts.js';
 import { announceExpiry } from './decide.js';
 import { lapsesAt, locksAt, periodEndOf, statusOf } from './standing.js';
-import { type Subscription, Subscriptions } from './state.js';
+import { type Contract, type Subscription, Subscriptions } from './state.js';
 
 const RETRY_REFUSED_MS = 6 * HOUR_MS;
 const AWAIT_FIRST_PAYMENT_MS = 30 * DAY_MS;
@@ -40,18 +40,38 @@ function nextReviewAt(state: Subscription, now: number): number | undefined {
   return times.length > 0 ? Math.min(...times) : undefined;
 }
 
-async function sweep(ctx: Context, gateways: Gateways, state: Subscription): Promise<void> {
+/** Settles the payments that Mollie has made by itself, and gives them. */
+async function settleRenewals(
+  ctx: Context,
+  gateways: Gateways,
+  { reference, customerId }: Contract,
+): Promise<MolliePayment[]> {
+  if (!reference || !customerId) return [];
+  const payments = await gateways.mollie().listPayments(customerId, reference);
+  for (const payment of payments.toReversed()) await settleMolliePayment(ctx, gateways, payment);
+  return payments;
+}
+
+async function sweep(
+  ctx: Context,
+  gateways: Gateways,
+  workspaceId: string,
+  state: Subscription,
+): Promise<void> {
   const since = awaitedSince(state, ctx.now());
-  const { provider, reference, customerId } = state.contracts.get(state.current?.id ?? '') ?? {};
-  if (since === undefined || ctx.now() < since + pollDelayMs(0) || !reference) return;
+  const contract = state.contracts.get(state.current?.id ?? '');
+  if (since === undefined || ctx.now() < since + pollDelayMs(0) || !contract?.reference) return;
+  const { id: subscriptionId, provider, reference, customerId } = contract;
   if (provider === 'razorpay')
-    await hearFromRazorpay(ctx, gateways, {
+    return hearFromRazorpay(ctx, gateways, {
       subscription: await gateways.razorpay().getSubscription(reference),
     });
-  if (provider === 'mollie' && customerId) {
-    for (const payment of (await gateways.mollie().listPayments(customerId, reference)).reverse())
-      await settleMolliePayment(ctx, gateways, payment);
-  }
+  const underWay = (await settleRenewals(ctx, gateways, contract)).some(({ outcome }) => outcome === 'open');
+  const stillDue = awaitedSince(await ctx.renewed().load(Subscriptions, workspaceId), ctx.now()) === since;
+  if (underWay || !stillDue || !customerId) return;
+  // Mollie sends no webhook when it stops charging.
+  const stopped = await gateways.mollie().whyStopped(customerId, reference);
+  if (stopped) await hearFromProvider(ctx, workspaceId, { subscriptionId, state: stopped, at: since });
 }
 
 /** Only the subscription that is to renew keeps a contract. Old ones close first, so two never charge at once. */
@@ -66,7 +86,11 @@ function contractWork(
   const renewing = erased || !current || current.endsAt ? undefined : contracts.get(current.id);
   const work = [...contracts.values()]
     .filter((contract) => contract !== renewing && !contract.closed)
-    .map((contract) => () => closeContract(ctx, gateways, workspaceId, contract));
+    .map((contract) => {
+      // Nothing sweeps a closed contract, and the webhook of its last charge may be lost.
+      const lastLook = erased ? undefined : () => settleRenewals(ctx, gateways, contract);
+      return () => closeContract(ctx, gateways, workspaceId, contract, lastLook);
+    });
   if (renewing && !renewing.reference)
     work.push(() => openMollieContract(ctx, gateways.mollie(), workspaceId, renewing));
   if (renewing?.closed && ['pending', 'trial_expired'].includes(statusOf(current, ctx.now())))
@@ -90,7 +114,7 @@ export async function reviewSubscription(
   const erased = (await workspaceStatus(ctx, workspaceId)) === 'erased';
   if (!erased) {
     const before = await syncAllowance(ctx, workspaceId);
-    await attempt(() => sweep(ctx, gateways, before));
+    await attempt(() => sweep(ctx, gateways, workspaceId, before));
   }
   const state = erased
     ? await ctx.load(Subscriptions, workspaceId)
