@@ -7,7 +7,8 @@ const payment = { payment_id: z.string() };
 export const AutoRechargeConfigured = defineEvent({
   type: 'AutoRechargeConfigured',
   name: 'auto_recharge.configured',
-  description: 'Auto-recharge was set up or changed. A set-up names the payment that will give the mandate.',
+  description:
+    'Auto-recharge was set up or changed. A set-up names the payment that will give the mandate, and applies once that is paid.',
   plain: {
     enabled: z.boolean(),
     threshold: amountText,

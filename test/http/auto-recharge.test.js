@@ -93,6 +93,24 @@ describe('auto-recharge', () => {
     assert.equal((await creditOf(account)).topup, 40.5);
   });
 
+  it('charges nothing by the rule of a set-up that has not been paid', async () => {
+    const rule = async () => {
+      const { thresholdEur, amountEur } = await stateOf(account);
+      return [thresholdEur, amountEur];
+    };
+    const first = await setUp(account);
+    await checkOut(account, `${path}/setup`, { thresholdEur: 500, amountEur: 900 });
+    await pay(server, first);
+    assert.deepEqual(await rule(), [8, 10]);
+    const last = await checkOut(account, `${path}/setup`, { thresholdEur: 20, amountEur: 50 });
+    await server.advance(HOUR_MS);
+    assert.deepEqual(await rule(), [8, 10]);
+    await ok(account.api.patch(path, { thresholdEur: 9 }));
+    await pay(server, last);
+    assert.deepEqual(await rule(), [9, 50]);
+    assert.deepEqual([recharges(), (await creditOf(account)).topup], [[], 60]);
+  });
+
   it('counts a mandate that Mollie refuses as a decline', async () => {
     const { mandateId } = server.mollie.payment(await pay(server, await setUp(account)));
     server.mollie.mandates.find(({ id }) => id === mandateId).status = 'invalid';

@@ -13,7 +13,13 @@ import {
   RechargeStarted,
   RechargeSucceeded,
 } from '../../events/recharge.js';
-import { type AutoRecharge, MAX_RECHARGES_A_DAY, type Mandate, type RechargeSettings } from './state.js';
+import {
+  type AutoRecharge,
+  MAX_RECHARGES_A_DAY,
+  type Mandate,
+  type RechargeRule,
+  type RechargeSettings,
+} from './state.js';
 
 const PAUSE_AFTER_DECLINE_MS = HOUR_MS;
 
@@ -34,16 +40,14 @@ function configured(
   return AutoRechargeConfigured.of(workspace, { enabled, ...amounts, payment_id: setup });
 }
 
-/** An earlier mandate goes on working until the new one is given. */
-export function beginSetup(
-  state: AutoRecharge,
-  payment: PaymentRef,
-  amounts: Omit<RechargeSettings, 'enabled'>,
-): Draft[] {
-  if (state.setups.includes(payment.id)) return [];
-  return [
-    configured(payment.workspace, { ...amounts, enabled: state.settings?.enabled ?? false }, payment.id),
-  ];
+function awaits({ setups }: AutoRecharge, paymentId: string): boolean {
+  return setups.some(({ id }) => id === paymentId);
+}
+
+/** An earlier mandate goes on working, under its own rule, until the new one is given. */
+export function beginSetup(state: AutoRecharge, payment: PaymentRef, rule: RechargeRule): Draft[] {
+  if (awaits(state, payment.id)) return [];
+  return [configured(payment.workspace, { ...rule, enabled: state.settings?.enabled ?? false }, payment.id)];
 }
 
 /** A set-up that is paid after auto-recharge was removed stays a plain top-up. */
@@ -52,7 +56,7 @@ export function endSetup(
   { id, workspace }: PaymentRef,
   mandate: Mandate | undefined,
 ): Draft[] {
-  if (!state.setups.includes(id)) return [];
+  if (!awaits(state, id)) return [];
   if (!mandate) return [AutoRechargeSetupFailed.of(workspace, { payment_id: id })];
   const { customerId, mandateId } = mandate;
   return [

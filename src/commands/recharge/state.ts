@@ -1,4 +1,5 @@
 import { amountOf } from '../../base/money.js';
+import type { DataOf } from '../../events/core/define.js';
 import type { Event } from '../../events/core/envelope.js';
 import {
   AutoRechargeAuthorized,
@@ -17,10 +18,18 @@ export const MAX_RECHARGES_A_DAY = 10;
 
 const MAX_OPEN_SETUPS = 20;
 
-export interface RechargeSettings {
-  readonly enabled: boolean;
+export interface RechargeRule {
   readonly threshold: bigint;
   readonly amount: bigint;
+}
+
+export interface RechargeSettings extends RechargeRule {
+  readonly enabled: boolean;
+}
+
+/** A payment that will give a mandate if it is paid, and the rule that the customer then agrees to. */
+interface Setup extends RechargeRule {
+  readonly id: string;
 }
 
 export interface Mandate {
@@ -32,8 +41,7 @@ export interface AutoRecharge {
   readonly revision: number;
   readonly settings?: RechargeSettings;
   readonly mandate?: Mandate;
-  /** The payments that will give a mandate if they are paid. */
-  readonly setups: readonly string[];
+  readonly setups: readonly Setup[];
   readonly inFlight?: { readonly paymentId: string; readonly amount: bigint; readonly mandate?: Mandate };
   readonly pausedUntil: number;
   readonly declinesInARow: number;
@@ -41,30 +49,43 @@ export interface AutoRecharge {
   readonly startTimes: readonly number[];
 }
 
-function setUp(
-  { settings, setups, declinesInARow }: AutoRecharge,
-  event: Event,
-): Partial<AutoRecharge> | undefined {
-  if (AutoRechargeConfigured.is(event)) {
-    const { enabled, threshold, amount, payment_id: setup } = event.data;
+function configured(state: AutoRecharge, data: DataOf<typeof AutoRechargeConfigured>): Partial<AutoRecharge> {
+  const { settings, mandate, setups, declinesInARow } = state;
+  const { enabled, payment_id: id } = data;
+  const [threshold, amount] = [amountOf(data.threshold), amountOf(data.amount)];
+  if (id)
     return {
-      settings: { enabled, threshold: amountOf(threshold), amount: amountOf(amount) },
-      setups: setup ? [...setups, setup].slice(-MAX_OPEN_SETUPS) : setups,
-      declinesInARow: settings?.enabled ? declinesInARow : 0,
+      settings: mandate ? settings : { enabled, threshold, amount },
+      setups: [...setups, { id, threshold, amount }].slice(-MAX_OPEN_SETUPS),
     };
-  }
+  // A change is a later word than the set-ups that are still open.
+  const change = {
+    ...(threshold !== settings?.threshold && { threshold }),
+    ...(amount !== settings?.amount && { amount }),
+  };
+  return {
+    settings: { enabled, threshold, amount },
+    setups: setups.map((setup) => ({ ...setup, ...change })),
+    declinesInARow: settings?.enabled ? declinesInARow : 0,
+  };
+}
+
+function setUp(state: AutoRecharge, event: Event): Partial<AutoRecharge> | undefined {
+  const { settings, setups } = state;
+  if (AutoRechargeConfigured.is(event)) return configured(state, event.data);
   if (AutoRechargeAuthorized.is(event)) {
-    const { payment_id: setup, customer_id: customerId, mandate_id: mandateId } = event.data;
+    const { payment_id: paid, customer_id: customerId, mandate_id: mandateId } = event.data;
+    const rule = setups.find(({ id }) => id === paid);
     return {
-      settings: settings && { ...settings, enabled: true },
+      settings: rule && { enabled: true, threshold: rule.threshold, amount: rule.amount },
       mandate: { customerId, mandateId },
-      setups: setups.filter((id) => id !== setup),
+      setups: setups.filter(({ id }) => id !== paid),
       pausedUntil: 0,
       declinesInARow: 0,
     };
   }
   if (AutoRechargeSetupFailed.is(event))
-    return { setups: setups.filter((id) => id !== event.data.payment_id) };
+    return { setups: setups.filter(({ id }) => id !== event.data.payment_id) };
   if (AutoRechargeStopped.is(event)) return { settings: settings && { ...settings, enabled: false } };
   return AutoRechargeRemoved.is(event) ? { settings: undefined, mandate: undefined, setups: [] } : undefined;
 }
