@@ -12,6 +12,8 @@ export const termsSchema = z.object({
   price: amountText,
   currency: z.string(),
   coupon: z.string().optional(),
+  /** Applies only if the plan has left the catalogue. */
+  gives: z.object({ monthly_credit: amountText, device_limit: z.int() }).optional(),
 });
 
 export type Terms = z.infer<typeof termsSchema>;

@@ -14,6 +14,7 @@ import {
 } from '../support/billing.js';
 import { ok, refused } from '../support/client.js';
 import { licenseRequest, newLicense } from '../support/credits.js';
+import { environmentOf } from '../support/environment.js';
 import { newOperator } from '../support/operator.js';
 
 describe('a subscription through Mollie', () => {
@@ -68,7 +69,8 @@ describe('a subscription through Mollie', () => {
       [contracts()[0].amount, contracts()[0].interval],
       [{ currency: 'USD', value: '187.00' }, '12 months'],
     );
-    for (const bad of [{ planId: 'free' }, { planId: 'gold' }, { planId: 'pro', coupon: 'nope' }])
+    const twoCycles = { planId: 'pro:annual', billingCycle: 'monthly' };
+    for (const bad of [{ planId: 'free' }, { planId: 'gold' }, { planId: 'pro', coupon: 'nope' }, twoCycles])
       await refused(account.api.post('/api/subscriptions/checkout', { ...bad, redirectUrl }), 400);
   });
 
@@ -228,5 +230,23 @@ describe('a subscription through Mollie', () => {
     await assertSubscription(account, { status: 'trial_expired' });
     await subscribe(server, account, 'pro');
     await ok(account.api.post('/v1/tokens', asked));
+  });
+});
+
+describe('a plan that leaves the settings', () => {
+  const server = useBilling();
+
+  it('still gives what it did to a workspace that pays for it', async () => {
+    const account = await signUp(server);
+    await subscribe(server, account, 'pro');
+    const config = { ...server.options.config, plans: { pro: false } };
+    await server.restart(() => {
+      server.env = environmentOf(server.deployment, { ...server.options, config });
+    });
+    await refused(account.api.post('/api/subscriptions/checkout', { planId: 'pro', redirectUrl }), 400);
+    server.mollie.renew(server.mollie.subscriptionsOf(account.workspaceId)[0]);
+    await server.advance(40 * DAY_MS);
+    await assertSubscription(account, { planId: 'pro', status: 'active', deviceLimit: 50 });
+    assert.equal((await creditOf(account)).monthly, 45);
   });
 });

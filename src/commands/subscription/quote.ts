@@ -1,6 +1,6 @@
 import { decimalOf, minorUnitOf } from '../../base/currency.js';
 import { Refusal } from '../../base/errors.js';
-import { most } from '../../base/money.js';
+import { formatAmount, most } from '../../base/money.js';
 import type { Terms } from '../../events/subscription.js';
 import { type Coupon, type Cycle, planSettings, pricesIn } from '../../settings/sections/plans.js';
 import type { Context } from '../core/context.js';
@@ -30,6 +30,8 @@ export function quote(ctx: Context, choice: Choice, planField: string): { terms:
   const { plans, regionOf } = planSettings.of(ctx.core.settings);
   // A price's own id, such as `pro:annual`, names its cycle.
   const [planId = '', wanted = choice.billingCycle] = choice.plan.split(':');
+  if (wanted !== (choice.billingCycle ?? wanted))
+    throw badChoice('billingCycle', `differs from that of ${planField}`);
   const plan = plans.get(planId);
   if (!plan?.prices.length) {
     const forSale = [...plans.values()].filter(({ prices }) => prices.length > 0).map(({ id }) => id);
@@ -43,8 +45,9 @@ export function quote(ctx: Context, choice: Choice, planField: string): { terms:
   const unit = minorUnitOf(currency);
   // Rounded down, in the customer's favour.
   const units = most(((amount / unit) * BigInt(100 - (coupon?.percentOff ?? 0))) / 100n, 1n);
+  const gives = { monthly_credit: formatAmount(plan.monthlyCredit), device_limit: plan.deviceLimit };
   return {
-    terms: { plan: plan.id, cycle, price: decimalOf(units * unit, currency), currency, coupon: code },
+    terms: { plan: plan.id, cycle, price: decimalOf(units * unit, currency), currency, coupon: code, gives },
     trialDays: plan.trialDays + (coupon?.extraTrialDays ?? 0),
   };
 }

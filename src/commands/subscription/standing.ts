@@ -1,6 +1,7 @@
 // What a subscription amounts to at a given time. It is read off the clock, so no answer waits for a timer.
 import { DAY_MS } from '../../base/clock.js';
 import { Refusal } from '../../base/errors.js';
+import { amountOf } from '../../base/money.js';
 import { periodAt } from '../../base/months.js';
 import { type Plan, planSettings } from '../../settings/sections/plans.js';
 import type { Context } from '../core/context.js';
@@ -50,10 +51,13 @@ export function statusOf(state: Current | undefined, now: number): Status {
   return now < lockTime ? 'trialing' : 'trial_expired';
 }
 
-/** A plan that has left the settings counts as the free one. */
-function planNamed(ctx: Context, id: string | undefined): Plan {
+/** A plan that has left the settings counts as the free one, except for those who go on paying for it. */
+function planNamed(ctx: Context, current: Current | undefined): Plan {
   const { plans, free } = planSettings.of(ctx.core.settings);
-  return plans.get(id ?? free.id) ?? free;
+  const listed = plans.get(current?.plan ?? free.id);
+  if (listed || current?.kind !== 'paid' || !current.terms.gives) return listed ?? free;
+  const { monthly_credit: credit, device_limit: deviceLimit } = current.terms.gives;
+  return { ...free, id: current.plan, name: current.plan, monthlyCredit: amountOf(credit), deviceLimit };
 }
 
 function isMonthPaid({ startedAt, paidUntil }: Paid, now: number): boolean {
@@ -64,7 +68,7 @@ function isMonthPaid({ startedAt, paidUntil }: Paid, now: number): boolean {
 export function planUnder(ctx: Context, state: Current | undefined): Plan {
   const now = ctx.now();
   const current = inForce(state, now);
-  const plan = planNamed(ctx, current?.plan);
+  const plan = planNamed(ctx, current);
   if (current?.kind === 'unpaid') return { ...plan, monthlyCredit: plan.trialCredit };
   if (current?.kind === 'paid' && (current.renewalFailed || current.endsAt) && !isMonthPaid(current, now))
     return { ...plan, monthlyCredit: planNamed(ctx, undefined).monthlyCredit };
