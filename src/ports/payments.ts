@@ -68,7 +68,9 @@ export interface NewMollieSubscription {
 }
 
 export interface Mollie {
-  createCustomer(workspaceId: string): Promise<string>;
+  /** `replaces` is the workspace's earlier customer, which Mollie no longer has. */
+  createCustomer(workspaceId: string, replaces: string | undefined): Promise<string>;
+  hasCustomer(customerId: string): Promise<boolean>;
   /** Also ends the customer's mandates and subscriptions. */
   deleteCustomer(customerId: string): Promise<void>;
   /** A valid mandate of the customer: `preferred`, if that is one. */

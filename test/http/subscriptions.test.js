@@ -191,6 +191,17 @@ describe('a subscription through Mollie', () => {
     assert.deepEqual(statuses(), ['active']);
   });
 
+  it('can be bought after Mollie has lost the customer, as when a live key replaces a test key', async () => {
+    const customerOf = async (planId) =>
+      server.mollie.payment(await subscribe(server, account, planId)).customerId;
+    const first = await customerOf('starter');
+    server.mollie.customers.delete(first);
+    const second = await customerOf('pro');
+    assert.notEqual(second, first);
+    assert.equal(await customerOf('agency'), second);
+    await assertSubscription(account, { planId: 'agency' });
+  });
+
   it('is cancelled by erasure with its mandates, even if Mollie is failing then', async () => {
     const { customerId } = server.mollie.payment(await subscribe(server, account, 'pro'));
     server.mollie.faults.fail(/^DELETE/, 429);

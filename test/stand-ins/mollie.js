@@ -102,6 +102,10 @@ class Mollie {
     [/^POST \/v2\/payments$/, (body) => this.#createPayment(body)],
     [/^GET \/v2\/payments\/(\w+)$/, (_body, id) => (this.payment(id) ? [200, this.payment(id)] : missing())],
     [/^POST \/v2\/customers$/, (body) => this.#createCustomer(body)],
+    [
+      /^GET \/v2\/customers\/(\w+)$/,
+      (_body, id) => (this.customers.has(id) ? [200, this.customers.get(id)] : problem(410, 'Gone')),
+    ],
     [/^DELETE \/v2\/customers\/(\w+)$/, (_body, id) => this.#deleteCustomer(id)],
     [
       /^GET \/v2\/customers\/(\w+)\/(mandates|payments|subscriptions)$/,

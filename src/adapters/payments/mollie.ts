@@ -101,9 +101,13 @@ export class MollieApi implements Mollie {
     this.webhookUrl = webhookUrl;
   }
 
-  async createCustomer(workspaceId: string): Promise<string> {
+  async createCustomer(workspaceId: string, replaces: string | undefined): Promise<string> {
     const body = { name: workspaceId, metadata: { workspace_id: workspaceId } };
-    return (await this.post('/customers', `customer-${workspaceId}`, body, made)).id;
+    return (await this.post('/customers', `customer-${replaces ?? workspaceId}`, body, made)).id;
+  }
+
+  async hasCustomer(customerId: string): Promise<boolean> {
+    return (await this.get(`/customers/${customerId}`, made).catch(ifMissing)) !== undefined;
   }
 
   async deleteCustomer(customerId: string): Promise<void> {

@@ -12,10 +12,13 @@ const Customers: Aggregate<string | undefined> = {
   evolve: (id, event) => (CustomerCreated.is(event) ? event.data.customer_id : id),
 };
 
+/** A customer is gone once deleted in Mollie's dashboard, or when a live key takes the place of a test key. */
 export async function customerOf(ctx: Context, mollie: Mollie, workspaceId: string): Promise<string> {
-  const made = (await ctx.load(Customers, workspaceId)) ?? (await mollie.createCustomer(workspaceId));
+  const known = await ctx.load(Customers, workspaceId);
+  if (known && (await mollie.hasCustomer(known))) return known;
+  const made = await mollie.createCustomer(workspaceId, known);
   const { state } = await ctx.execute(Customers, workspaceId, (id) =>
-    id ? [] : [CustomerCreated.of(workspaceId, { customer_id: made })],
+    id === known ? [CustomerCreated.of(workspaceId, { customer_id: made })] : [],
   );
   return state ?? made;
 }
