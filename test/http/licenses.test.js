@@ -119,6 +119,14 @@ describe('licences', () => {
     assert.deepEqual(paged, (await revocations()).revocations);
   });
 
+  it('stay on the list to the last moment of the longest life', async () => {
+    const account = await signUp(server);
+    const { jti, expiresAt } = await newLicense(server, account, 'a', { ttlDays: 90 });
+    await revoke(account, jti);
+    server.clock.set(Date.parse(expiresAt) - 1);
+    assert.ok((await revocations()).revocations.some((entry) => entry.jti === jti));
+  });
+
   it('stop working, free their device and leave the list when they expire', async () => {
     const account = await signUp(server);
     const [first, second] = await Promise.all(

@@ -3,7 +3,7 @@ import { iso } from '../../base/clock.js';
 import { owned } from '../../base/ownership.js';
 import type { Context } from '../../commands/core/context.js';
 import { revokeLicense } from '../../commands/license/decide.js';
-import { Licenses } from '../../commands/license/state.js';
+import { Licenses, MAX_LICENSE_DAYS } from '../../commands/license/state.js';
 import { issueLicense } from '../../commands/license/token.js';
 import type { Reads } from '../../projections/core/reads.js';
 import { type LicenseDoc, licenses, licensesByWorkspace } from '../../projections/licenses.js';
@@ -21,7 +21,7 @@ import { type Route, route } from '../core/route.js';
 import { appIdField } from './licensee.js';
 
 const tag = 'Licences';
-const TTL_PROBLEM = 'must be a whole number from 30 to 90';
+const TTL_PROBLEM = `must be a whole number from 30 to ${MAX_LICENSE_DAYS}`;
 
 const licenseInfo = z.object({
   jti: z.string(),
@@ -74,7 +74,7 @@ export const licenseRoutes: Route[] = [
     body: z.strictObject({
       appId: appIdField,
       device: z.strictObject({ fingerprint: nameText, platform: nameText, name: orAbsent(shortText) }),
-      ttlDays: orAbsent(z.int(TTL_PROBLEM).min(30, TTL_PROBLEM).max(90, TTL_PROBLEM)),
+      ttlDays: orAbsent(z.int(TTL_PROBLEM).min(30, TTL_PROBLEM).max(MAX_LICENSE_DAYS, TTL_PROBLEM)),
     }),
     example: { body: { appId: 'notes-engine', device: { fingerprint: '9f2c41d7e0b6', platform: 'linux' } } },
     reply: z.object({ license: z.string().describe('The JWT'), jti: z.string(), expiresAt: timestamp }),

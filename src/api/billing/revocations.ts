@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { iso, MINUTE_MS } from '../../base/clock.js';
+import { DAY_MS, iso, MINUTE_MS } from '../../base/clock.js';
 import { signRevocationList } from '../../commands/license/revocation-list.js';
+import { MAX_LICENSE_DAYS } from '../../commands/license/state.js';
 import { revocations, revocationsByTime } from '../../projections/licenses.js';
 import { anyone } from '../core/access.js';
 import { queryInt, timestamp } from '../core/fields.js';
@@ -12,6 +13,9 @@ const MAX_REVOCATIONS = 10_000;
 
 /** A revocation is dated a moment before it is durable, and by its own node's clock. */
 const OVERLAP_MS = 5 * MINUTE_MS;
+
+/** What was revoked earlier has expired, so the search does not grow with history. The day allows for clocks. */
+const LOOK_BACK_MS = (MAX_LICENSE_DAYS + 1) * DAY_MS;
 
 export const revocationListRoute: Route = route({
   method: 'GET',
@@ -38,7 +42,7 @@ export const revocationListRoute: Route = route({
     const now = ctx.now();
     const view = await reads.fresh(revocations);
     const found = await view.find(revocationsByTime, {
-      where: { revokedAt: { gte: since ?? 0 }, expiresAt: { gt: now } },
+      where: { revokedAt: { gte: Math.max(since ?? 0, now - LOOK_BACK_MS) }, expiresAt: { gt: now } },
       after: placeOfCursor(cursor),
       limit: limit + 1,
     });

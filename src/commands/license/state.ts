@@ -4,6 +4,8 @@ import type { Aggregate } from '../core/aggregate.js';
 
 export const LICENSE_ID = 'lic_';
 
+export const MAX_LICENSE_DAYS = 90;
+
 export interface License {
   /** A keyed hash of the fingerprint. */
   readonly device: string;
