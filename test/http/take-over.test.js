@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { request } from 'node:http';
 import { importJWK, SignJWT } from 'jose';
 import { ttlSeconds } from '#src/api/control/token-fields.js';
 import { StoreUnavailable } from '#src/base/errors.js';
@@ -12,6 +14,22 @@ import { useServer } from '../support/server.js';
 import { logIn, REGISTER, resetToken, verifyAddress } from '../support/sign-ins.js';
 
 const NEW = 'Battery-staple-43';
+
+/** Sends a request's headers. The function that it gives sends the body, and gives the reply's status. */
+async function holdBody(server, bearer, method, path, body) {
+  const text = JSON.stringify(body);
+  const headers = {
+    authorization: `Bearer ${bearer}`,
+    'content-length': text.length,
+    expect: '100-continue',
+  };
+  const pending = request(server.url + path, { method, headers, agent: false });
+  await once(pending, 'continue');
+  return async () => {
+    const [reply] = await once(pending.end(text), 'response');
+    return reply.resume().statusCode;
+  };
+}
 
 describe('taking over an unverified account', () => {
   /** Appends to agents' streams that are still to fail. */
@@ -83,6 +101,27 @@ describe('taking over an unverified account', () => {
     await server.settle();
     assert.deepEqual(await memberIds(person), [stranger.userId, friend.userId]);
     assert.equal((await verify(server, (await ok(grant(rekeyed))).access_token)).valid, true);
+  });
+
+  it('refuses the requests whose bodies the first party held back until afterwards', async () => {
+    const [stranger, accomplice] = [await signUp(server), await signUp(server)];
+    const held = [
+      await holdBody(server, stranger.key, 'POST', '/v1/agents', { name: 'planted' }),
+      await holdBody(server, stranger.accessToken, 'POST', '/v1/workspace_members', {
+        user_id: accomplice.userId,
+        role: 'owner',
+      }),
+      await holdBody(server, stranger.accessToken, 'DELETE', '/api/account', { password: PASSWORD }),
+    ];
+    const harmless = await holdBody(server, accomplice.key, 'POST', '/v1/agents', { name: 'own' });
+    await ok(reset(stranger));
+    const statuses = [];
+    for (const finish of [...held, harmless]) statuses.push(await finish());
+    assert.deepEqual(statuses, [401, 401, 401, 201]);
+    assert.deepEqual(await memberIds((await asOwner(stranger)).person), [stranger.userId]);
+    await server.restart();
+    const notes = (await server.events()).filter(({ data }) => data.key_id === accomplice.keyId);
+    assert.equal((await server.context().open(notes.at(-1).data.requests)).length, 1);
   });
 
   it('clears every workspace that the account founded, through a failed write', async () => {

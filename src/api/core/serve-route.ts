@@ -53,11 +53,19 @@ export async function serveRoute(
   http: Http,
   params: Record<string, string>,
 ): Promise<Reply> {
-  const caller = await route.access.authenticate(anonymous, http);
+  let ctx = anonymous;
+  let caller = await route.access.authenticate(ctx, http);
   admission.enter(http, caller.workspaceId);
   const query = readQuery(http, route);
+  const arrived = http.req.complete;
   const body = await readBody(http, route);
-  const request = { ctx: anonymous.as(caller.actor), reads, caller, params, query, body, http };
+  // Holding a body back must not keep a revoked credential alive, to plant new ones with. An agent's token can
+  // make nothing that outlives it, and its DPoP proof works once.
+  if (!arrived && body !== undefined && route.access.bearer && !caller.tokenId) {
+    ctx = ctx.renewed();
+    caller = await route.access.authenticate(ctx, http);
+  }
+  const request = { ctx: ctx.as(caller.actor), reads, caller, params, query, body, http };
   const key = isIdempotent(route) ? http.req.headers['idempotency-key'] : undefined;
   return key === undefined ? handle(route, request) : handleOnce(route, request, String(key));
 }

@@ -63,6 +63,8 @@ export class KeyUses {
 
   note(keyId: string, workspace: string, use: Use): void {
     const noted = this.keys.get(keyId) ?? { workspace, uses: [] };
+    // A request whose body came late is authenticated twice.
+    if (noted.uses.some(({ requestId }) => requestId === use.requestId)) return;
     const [path, userAgent] = [use.path.slice(0, MAX_TEXT_LENGTH), use.userAgent.slice(0, MAX_TEXT_LENGTH)];
     if (noted.uses.unshift({ ...use, path, userAgent }) > KEPT_REQUESTS) noted.uses.pop();
     this.keys.set(keyId, noted);
