@@ -63,6 +63,21 @@ describe('invitations', () => {
     assert.deepEqual([member.workspace_id, member.status], [ann.workspaceId, 'active']);
   });
 
+  it('do not let back in someone who was added by id and then removed', async () => {
+    const untouched = await invite(ann);
+    for (const removal of [
+      (path) => ann.person.delete(path),
+      (path) => ann.person.patch(path, { status: 'inactive' }),
+    ]) {
+      const bo = await signUp(server);
+      const { invitation_token: token } = await invite(ann, { email: bo.email, role: 'admin' });
+      await ok(ann.person.post('/v1/workspace_members', { user_id: bo.userId }));
+      await ok(removal(`/v1/workspace_members/${bo.userId}`));
+      await refused(acceptAs(bo, token), 400, 'invitation_revoked');
+    }
+    await ok(acceptWith(untouched.invitation_token));
+  });
+
   it('end when revoked, replaced or expired, and make no account then', async () => {
     const base = `/v1/workspaces/${ann.workspaceId}/invitations`;
     const revoked = await invite(ann);

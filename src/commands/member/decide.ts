@@ -56,6 +56,13 @@ export function invitationsBeyond(workspace: Workspace, userId: string, role: Ro
     .map(({ id }) => InvitationRevoked.of(workspace.id, { invitation_id: id, reason: 'inviter_lost_role' }));
 }
 
+/** One can still be pending if they came in by another way, and it would let them back in with its own role. */
+function invitationsTo(workspace: Workspace, mailbox: string | undefined): Draft[] {
+  return [...workspace.invitations.values()]
+    .filter((one) => one.status === 'pending' && one.mailbox === mailbox)
+    .map(({ id }) => InvitationRevoked.of(workspace.id, { invitation_id: id, reason: 'revoked' }));
+}
+
 export function admit(workspace: Workspace, userId: string, role: Role): Draft {
   if (workspace.members.size >= MAX_MEMBERS) {
     throw new Refusal('conflict', 'too_many_members', `A workspace has at most ${MAX_MEMBERS} members`);
@@ -73,8 +80,13 @@ export function addMember(state: Workspace | undefined, acting: Acting, userId: 
   return [admit(workspace, userId, role)];
 }
 
-/** Anyone may leave; removing another takes an admin. */
-export function removeMember(state: Workspace | undefined, acting: Acting, userId: string): Draft[] {
+/** Anyone may leave; removing another takes an admin. `mailbox` is that of the member's address. */
+export function removeMember(
+  state: Workspace | undefined,
+  acting: Acting,
+  userId: string,
+  mailbox: string | undefined,
+): Draft[] {
   const workspace = requireActive(state);
   const member = workspace.members.get(userId);
   if (!member) throw notFound('Member');
@@ -84,6 +96,7 @@ export function removeMember(state: Workspace | undefined, acting: Acting, userI
   return [
     MemberRemoved.of(workspace.id, { user_id: userId, reason: leaving ? 'left' : 'removed' }),
     ...invitationsBeyond(workspace, userId, undefined),
+    ...invitationsTo(workspace, mailbox),
   ];
 }
 
@@ -104,10 +117,11 @@ export function changeMember(
   acting: Acting,
   userId: string,
   { role, status }: MemberChange,
+  mailbox: string | undefined,
 ): Draft[] {
   const workspace = requireActive(state);
   const member = workspace.members.get(userId);
-  if (member && status === 'inactive') return removeMember(workspace, acting, userId);
+  if (member && status === 'inactive') return removeMember(workspace, acting, userId, mailbox);
   if (member) return changeRole(workspace, acting, member, role ?? member.role);
   const former = workspace.formerMembers.get(userId);
   if (former && status === 'active') return addMember(workspace, acting, userId, role ?? former.role);

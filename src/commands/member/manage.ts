@@ -42,16 +42,18 @@ export async function change(
   userId: string,
   wanted: MemberChange,
 ): Promise<Member> {
+  const user = await loadUser(ctx, userId);
   const decide: Decide<Workspace | undefined> = (workspace) =>
-    changeMember(workspace, caller, userId, wanted);
+    changeMember(workspace, caller, userId, wanted, user?.mailbox);
   if (wanted.status === 'active')
     return memberOf(await join(ctx, userId, caller.workspaceId, decide), userId);
   return memberOf((await ctx.execute(Workspaces, caller.workspaceId, decide)).state, userId);
 }
 
 export async function remove(ctx: Context, caller: Caller, userId: string): Promise<Member> {
+  const user = await loadUser(ctx, userId);
   const { state } = await ctx.execute(Workspaces, caller.workspaceId, (workspace) =>
-    removeMember(workspace, caller, userId),
+    removeMember(workspace, caller, userId, user?.mailbox),
   );
   return memberOf(state, userId);
 }
