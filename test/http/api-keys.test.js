@@ -87,6 +87,14 @@ describe('API keys', () => {
     assert.ok(notes.length <= 2, `${notes.length} events for 20 requests`);
   });
 
+  it('count a request for their own identity or profile as a use', async () => {
+    for (const path of ['/v1/me', '/v1/me/profile', '/api/auth/me', '/auth/v1/me']) {
+      const { id, api_key: secret } = await create(ann.person);
+      await ok(server.as(secret).get(path));
+      assert.equal((await ok(ann.person.get(`/v1/api_keys/${id}`))).last_used_at, inSeconds(0), path);
+    }
+  });
+
   it("die when the address's real owner takes the account over", async () => {
     await ok(server.api.post('/api/auth/forgot', { email: ann.email }));
     const { token } = await lastMail(server, ann.email);

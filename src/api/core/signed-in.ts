@@ -1,5 +1,4 @@
 import { unauthenticated } from '../../base/errors.js';
-import { authenticate } from '../../commands/access/caller.js';
 import { SCOPES_OF, type Scope } from '../../commands/access/scopes.js';
 import { isApiKey } from '../../commands/api-key/secret.js';
 import type { Context } from '../../commands/core/context.js';
@@ -10,7 +9,7 @@ import { loadUser, type User } from '../../commands/user/state.js';
 import { requireActive } from '../../commands/workspace/active.js';
 import type { SignInFamily } from '../../events/sign-in.js';
 import { serverSettings } from '../../settings/sections/server.js';
-import { bearerOf } from './access.js';
+import { bearerOf, member } from './access.js';
 import { clientAddress } from './client-address.js';
 import type { Access, Http, Principal } from './route.js';
 
@@ -41,7 +40,10 @@ export const profileOwner: Access<Identity> = {
       const person = await authenticatePerson(ctx, bearer);
       return { ...person, scopes: person.place ? SCOPES_OF[person.place.membership.role] : [] };
     }
-    const { actor, userId, workspaceId, membershipId, scopes, credential } = await authenticate(ctx, bearer);
+    const { actor, userId, workspaceId, membershipId, scopes, credential } = await member().authenticate(
+      ctx,
+      http,
+    );
     const user = await loadUser(ctx, userId);
     if (!user) throw unauthenticated();
     const place = await placeOf(ctx, userId, workspaceId, membershipId);
