@@ -3,7 +3,7 @@ import { loadSettings } from '#src/settings/load.js';
 import { newEmail, PASSWORD } from '../support/accounts.js';
 import { ok, refused } from '../support/client.js';
 import { useServer } from '../support/server.js';
-import { logIn, tryLogin, wizardUpToPlan } from '../support/sign-ins.js';
+import { logIn, resetToken, tryLogin, wizardUpToPlan } from '../support/sign-ins.js';
 
 describe('a sign-up that fails half-way', () => {
   let failing;
@@ -32,6 +32,18 @@ describe('a sign-up that fails half-way', () => {
       assert.deepEqual(await workspacesOf(login), ['Acme']);
     });
   }
+
+  it("signs nobody in when it is retried after the address's owner has reset the password", async () => {
+    const stranger = { email: newEmail(), password: PASSWORD, tenantName: 'Acme' };
+    const register = () =>
+      server.api.post('/api/auth/register', stranger, { 'idempotency-key': 'first-try' });
+    failing = 'sign_in';
+    await refused(register(), 500);
+    server.clock.advance(1000);
+    const token = await resetToken(server, stranger);
+    await ok(server.api.post('/api/auth/reset', { token, newPassword: 'The-real-owner-1' }));
+    await refused(register(), 409, 'email_taken');
+  });
 
   for (const aggregate of ['user', 'workspace', 'wizard']) {
     it(`at the ${aggregate} of step 4 is finished by sending that again`, async () => {

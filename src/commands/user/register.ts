@@ -19,7 +19,8 @@ export function findUserByEmail(ctx: Context, email: string): Promise<User | und
 async function createUnverified(ctx: Context, { password, ...person }: Registration): Promise<User> {
   const passwordHash = await ctx.core.passwords.hash(password);
   const user = await createAccount(ctx, { ...person, passwordHash, address: 'unverified' });
-  if (!user) throw emailTaken();
+  // A retry under an Idempotency-Key finds its own account, whose password may have been reset since.
+  if (!user || user.signInEpoch > 0) throw emailTaken();
   await mailVerificationLink(ctx, user.id);
   return user;
 }
