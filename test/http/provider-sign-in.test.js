@@ -83,6 +83,12 @@ describe('signing in through a provider', () => {
         await ok(person.get('/v1/me'));
       });
 
+      it("refuses an address that only lower case would make someone else's", async () => {
+        const rest = newEmail();
+        await signUp(server, { email: `k${rest}` });
+        await refused(signIn(provider, newPerson({ email: `\u212a${rest}` })), 403, 'email_not_verified');
+      });
+
       it("refuses a code from another sign-in's state, and reports an outage", async () => {
         const [mine, theirs] = [await begin(provider, newPerson()), await begin(provider, newPerson())];
         await refused(mine.finish({ code: theirs.redirect.searchParams.get('code') }), 401, 'not_confirmed');

@@ -41,10 +41,12 @@ export async function accountForIdentity(
   provider: Provider,
   identity: ProviderIdentity,
 ): Promise<User> {
-  const email = identity.email?.trim().toLowerCase();
-  if (!email) {
-    throw new Refusal('forbidden', 'email_not_verified', `Your ${provider} account has no verified address`);
+  // Lower case would turn a look-alike, such as the Kelvin sign, into someone else's address.
+  if (!identity.email || !/^[!-~]+$/.test(identity.email)) {
+    const message = `Your ${provider} account has no verified address in ASCII`;
+    throw new Refusal('forbidden', 'email_not_verified', message);
   }
+  const email = identity.email.toLowerCase();
   const link = claimId(ctx, provider, identity.subject);
   const before = (await userHolding(ctx, link)) ?? (await accountAt(ctx, email, identity));
   // The account notes the link before the claim is made, so that its erasure finds every claim to release.
