@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { HOUR_MS } from '#src/base/clock.js';
 import { StoreUnavailable } from '#src/base/errors.js';
 import { indexFields } from '#src/ports/read-models.js';
 import { CHECKPOINT_DELAY_MS } from '#src/projections/checkpoints-due.js';
@@ -98,6 +99,32 @@ describe('export and erasure', () => {
     assert.equal(body.workspace, null);
     assert.ok(body.records.some(({ type }) => type === 'agent.registered'));
     assert.ok(!text.includes('secret-project') && !text.includes(ann.email));
+  });
+
+  it('cuts off an export whose reader loses the right to it, and no other', async () => {
+    const ann = await signUp(server);
+    const { log } = server.node.stores;
+    async function exportAcross(change) {
+      const bo = await invitedPerson(server, { ...ann, person: ann.api }, { role: 'owner' });
+      await server.settle();
+      const { read } = log;
+      log.read = async (...given) => {
+        log.read = read;
+        await ok(change(bo));
+        server.clock.advance(HOUR_MS);
+        return log.read(...given);
+      };
+      const headers = { authorization: `Bearer ${bo.accessToken}` };
+      return fetch(`${server.url}/api/account/export`, { headers })
+        .then((reply) => reply.json())
+        .then(({ workspace }) => workspace?.id)
+        .catch(() => 'cut off');
+    }
+    const path = ({ userId }) => `/v1/workspace_members/${userId}`;
+    assert.equal(await exportAcross((bo) => ann.api.patch(path(bo), { role: 'admin' })), 'cut off');
+    assert.equal(await exportAcross((bo) => ann.api.delete(path(bo))), 'cut off');
+    assert.equal(await exportAcross((bo) => bo.person.post('/auth/v1/logout')), 'cut off');
+    assert.equal(await exportAcross((bo) => bo.person.get('/v1/me')), ann.workspaceId);
   });
 
   it('erases nothing for a wrong password, an API key, a member, or an only owner on /v1/me', async () => {

@@ -1,12 +1,14 @@
 import { z } from 'zod';
-import { iso } from '../../base/clock.js';
+import { iso, SECOND_MS } from '../../base/clock.js';
+import { unauthenticated } from '../../base/errors.js';
 import { signTreeHead } from '../../commands/checkpoint.js';
 import type { Context } from '../../commands/core/context.js';
 import { statusOf } from '../../commands/invitation/decide.js';
 import { membersOf } from '../../commands/member/manage.js';
+import { presentPlace, type SignedIn } from '../../commands/sign-in/signed-in.js';
 import type { User } from '../../commands/user/state.js';
 import { requireActive } from '../../commands/workspace/active.js';
-import { membershipsOf } from '../../commands/workspace/memberships.js';
+import { membershipsOf, type Place } from '../../commands/workspace/memberships.js';
 import { type Workspace, Workspaces } from '../../commands/workspace/state.js';
 import { roleSchema } from '../../events/member.js';
 import { AuditLog } from '../../projections/audit-query.js';
@@ -103,6 +105,27 @@ async function* workspacePart(ctx: Context, reads: Reads, workspace: Workspace):
   yield `,"checkpoint":${JSON.stringify(note)}}}`;
 }
 
+function ownedAt(place: Place | undefined): Workspace | undefined {
+  return place?.membership.role === 'owner' ? requireActive(place.workspace) : undefined;
+}
+
+/** Each part is read when its turn comes, so a slow reader would get what is written after their right has ended. */
+async function* whileEntitled(
+  ctx: Context,
+  caller: SignedIn,
+  pieces: AsyncIterable<string>,
+): AsyncGenerator<string> {
+  let checkedAt = ctx.now();
+  for await (const piece of pieces) {
+    if (Math.abs(ctx.now() - checkedAt) >= SECOND_MS) {
+      checkedAt = ctx.now();
+      const place = await presentPlace(ctx.renewed(), caller);
+      if (ownedAt(caller.place) && !ownedAt(place)) throw unauthenticated();
+    }
+    yield piece;
+  }
+}
+
 export const exportRoutes: Route[] = [
   route({
     method: 'GET',
@@ -116,7 +139,7 @@ export const exportRoutes: Route[] = [
     reply: accountExport,
     async handle({ ctx, reads, caller }) {
       const { user, place } = caller;
-      const owned = place?.membership.role === 'owner' ? requireActive(place.workspace) : undefined;
+      const owned = ownedAt(place);
       const head = {
         format: FORMAT,
         exportedAt: iso(ctx.now()),
@@ -133,7 +156,7 @@ export const exportRoutes: Route[] = [
         yield* owned ? workspacePart(ctx, reads, owned) : ['null'];
         yield '}\n';
       }
-      return download('account', 'json', pieces());
+      return download('account', 'json', whileEntitled(ctx, caller, pieces()));
     },
   }),
 ];
