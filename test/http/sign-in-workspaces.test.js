@@ -61,11 +61,21 @@ describe('the workspace of a sign-in', () => {
     const earlier = await logIn(server, 'onboarding', account);
     await ok(operator.person.post(`/v1/admin/workspaces/${account.workspaceId}/suspend`));
     assert.deepEqual(await statusesOf(earlier), [403, 403]);
+    await refused(earlier.person.get('/auth/v1/me'), 403, 'FORBIDDEN');
     await refused(tryLogin(server, 'onboarding', account), 403, 'FORBIDDEN');
     const { person } = await logIn(server, 'billing', account);
     await refused(person.get('/api/auth/me'), 403, 'workspace_suspended');
     await ok(person.get('/v1/me/sign_ins'));
     await add(other, account.userId, 'member');
     assert.equal((await logIn(server, 'onboarding', account)).body.user.tenantId, other.workspaceId);
+  });
+
+  it('still tells an operator who they are when it is suspended', async () => {
+    const operator = await newOperator(server);
+    const { id } = await ok(operator.person.post('/v1/workspaces', { name: 'Own' }));
+    await ok(operator.person.post(`/v1/admin/workspaces/${id}/suspend`));
+    const { person } = await logIn(server, 'onboarding', operator);
+    assert.equal((await ok(person.get('/auth/v1/me'))).role, 'super_admin');
+    await refused(person.get('/v1/agents'), 403, 'workspace_suspended');
   });
 });

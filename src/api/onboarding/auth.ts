@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import { APPS, placeForApp } from '../../commands/sign-in/apps.js';
+import { APPS, placeForApp, requireAppsOpen } from '../../commands/sign-in/apps.js';
 import { endSignIn } from '../../commands/sign-in/end.js';
 import { refreshSession } from '../../commands/sign-in/renew.js';
 import { checkPassword } from '../../commands/user/password.js';
 import { requestReset, resetPassword } from '../../commands/user/reset.js';
-import { requireActive } from '../../commands/workspace/active.js';
 import { membershipsOf } from '../../commands/workspace/memberships.js';
 import { anyone } from '../core/access.js';
 import {
@@ -66,7 +65,7 @@ export const onboardingAuthRoutes: Route[] = [
     reply: z.object({ accessToken: z.string() }),
     async handle({ ctx, body }) {
       const { accessToken, user, place } = await refreshSession(ctx, body.refreshToken, 'onboarding');
-      if (place && !user.operator) requireActive(place.workspace);
+      requireAppsOpen(user, place);
       return { accessToken };
     },
   }),

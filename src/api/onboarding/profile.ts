@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { iso } from '../../base/clock.js';
 import type { Context } from '../../commands/core/context.js';
-import { APPS, appsOf } from '../../commands/sign-in/apps.js';
+import { APPS, appsOf, requireAppsOpen } from '../../commands/sign-in/apps.js';
 import type { Grant } from '../../commands/sign-in/grant.js';
 import { changeProfile } from '../../commands/user/change.js';
 import { changePassword } from '../../commands/user/password.js';
@@ -14,7 +14,7 @@ import {
 } from '../core/credentials.js';
 import { longText, nameText, personalText, shortText, timestamp } from '../core/fields.js';
 import { type Route, route } from '../core/route.js';
-import { identified, signedIn } from '../core/signed-in.js';
+import { profileOwner, signedIn } from '../core/signed-in.js';
 
 export const principal = z.object({
   id: z.string(),
@@ -69,9 +69,12 @@ export const onboardingProfileRoutes: Route[] = [
     id: 'getAppProfile',
     tag,
     summary: "The caller's profile and apps",
-    access: identified,
+    access: profileOwner,
     reply: profile,
-    handle: ({ ctx, caller }) => presentProfile(ctx, caller),
+    async handle({ ctx, caller: { user, place } }) {
+      requireAppsOpen(user, place);
+      return presentProfile(ctx, { user, place });
+    },
   }),
   route({
     method: 'PATCH',

@@ -22,12 +22,17 @@ export function appsOf(user: User, place: Place | undefined): readonly App[] {
   return user.operator ? APPS : APPS_OF[place?.membership.role ?? 'member'];
 }
 
-/** The workspace to use `app` in. An operator is let in whatever the state of their own. */
+/** A suspension shuts the apps, but not to an operator. */
+export function requireAppsOpen(user: User, place: Place | undefined): void {
+  if (place && !user.operator) requireActive(place.workspace);
+}
+
+/** The workspace to use `app` in. */
 export function placeForApp(user: User, places: readonly Place[], app: App): Place | undefined {
   const place = firstChoice(places.filter((one) => appsOf(user, one).includes(app)));
   if (!appsOf(user, place).includes(app)) {
     throw new Refusal('forbidden', 'no_app_access', `This account has no access to ${app}`);
   }
-  if (place && !user.operator) requireActive(place.workspace);
+  requireAppsOpen(user, place);
   return place;
 }
