@@ -251,6 +251,8 @@ describe('one account behind four families', () => {
       const first = await signUpFor(stranger);
       const second = await signUpFor(owner);
       assert.equal(second.user_id, first.user_id);
+      const warned = (await mailTo(server, owner.email)).map(({ text }) => text.includes('more than once'));
+      assert.deepEqual(warned, [false, true]);
       await ok(give(owner, second.code));
       await refused(tryLogin(server, 'control', stranger), 401);
       await ok(tryLogin(server, 'control', owner));

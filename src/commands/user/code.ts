@@ -69,8 +69,8 @@ export async function signUpWithCode(
     (state, now) => renewSignUp(state, attempt, now),
     emailTaken,
   );
-  await mailUser(ctx, user, codeLetter(code));
   const expiries = user.challenges.filter(({ kind }) => kind === 'code').map(({ expiresAt }) => expiresAt);
+  await mailUser(ctx, user, codeLetter(code, expiries.length > 1));
   return { userId: user.id, codeExpiresAt: Math.max(...expiries) };
 }
 

@@ -9,11 +9,15 @@ export async function mailUser(ctx: Context, user: User, content: MailContent): 
   if (to) await queueMail(ctx, { to, owner: user.id, ...content });
 }
 
-export function codeLetter(code: string): MailContent {
+/** A stranger can repeat a sign-up, and the code would then confirm their password. Only the reader can tell. */
+export function codeLetter(code: string, repeated: boolean): MailContent {
+  const warning =
+    'This address was signed up more than once, and the code confirms the password that was given last. If someone else may have given it, sign up again and use the code that you then get.';
   return {
     subject: 'Your Keyledger verification code',
     paragraphs: [
       `Your verification code is ${code}. It works for 15 minutes.`,
+      ...(repeated ? [warning] : []),
       'If you did not just sign up, ignore this message and give the code to nobody.',
     ],
   };
