@@ -10,7 +10,8 @@ import { on } from './core/read-model.js';
 import { todoList } from './core/todo-list.js';
 
 /** A task has its delivery's id. Each endpoint is a lane, so a slow one holds up only itself. */
-export const deliveriesDue = todoList<null>('deliveries_due', 1);
+export const deliveriesDue = todoList<null>('deliveries_due', 2);
+export const deliveriesDueByLane = deliveriesDue.tasks.index('lane', { match: ['lane'], sort: 'dueAt' });
 
 function schedule(
   batch: Batch,

@@ -33,7 +33,7 @@ export interface DeliveryDoc {
   readonly attempts: readonly Attempt[];
 }
 
-const model = readModel('deliveries', 1);
+const model = readModel('deliveries', 2);
 
 const endpoints = model.collection<{ id: string; workspace: string; deliveries: number }>('endpoints');
 endpoints.index('workspace', { match: ['workspace'], sort: 'id' });
@@ -42,7 +42,11 @@ export const deliveries = model.collection<DeliveryDoc>('deliveries');
 export const deliveriesByWebhook = deliveries.index('webhook', {
   match: ['workspace', 'webhook'],
   sort: 'sequence',
-  filter: ['status'],
+});
+/** Failures are rare and are what people look for, so finding them must not read the successes. */
+export const deliveriesByStatus = deliveries.index('status', {
+  match: ['workspace', 'webhook', 'status'],
+  sort: 'sequence',
 });
 
 export const deliveriesProjection = model.project([

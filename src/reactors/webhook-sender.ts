@@ -1,7 +1,7 @@
 import { attempt } from '../commands/delivery/attempt.js';
 import { Deliveries } from '../commands/delivery/state.js';
 import type { Egress } from '../ports/egress.js';
-import { deliveriesDue } from '../projections/deliveries-due.js';
+import { deliveriesDue, deliveriesDueByLane } from '../projections/deliveries-due.js';
 import type { Reactor } from './core/reactor.js';
 
 export function webhookSender(egress: Egress): Reactor {
@@ -10,6 +10,7 @@ export function webhookSender(egress: Egress): Reactor {
     // A waiting request costs one socket. It takes 128 busy receivers, all hanging, to use up every place.
     concurrency: 4096,
     perLane: 32,
+    byLane: deliveriesDueByLane,
     async perform({ id }, { ctx, signal }) {
       const delivery = await ctx.load(Deliveries, id);
       if (delivery?.dueAt !== undefined && delivery.dueAt <= ctx.now())

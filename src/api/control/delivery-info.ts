@@ -10,6 +10,7 @@ import {
   DELIVERY_STATUSES,
   type DeliveryDoc,
   deliveries,
+  deliveriesByStatus,
   deliveriesByWebhook,
 } from '../../projections/deliveries.js';
 import { offsetPaging, personalText, timestamp } from '../core/fields.js';
@@ -76,10 +77,9 @@ export async function listDeliveries(
   query: z.infer<typeof deliveriesQuery>,
 ): Promise<List<DeliveryInfo>> {
   const { id } = webhookIn(await ctx.load(Webhooks, workspace), webhookId);
-  const { limit, offset } = query;
-  const where = { workspace, webhook: id, status: query.status };
-  const page = await (await reads.fresh(deliveries)).page(deliveriesByWebhook, {
-    where,
+  const { status, limit, offset } = query;
+  const page = await (await reads.fresh(deliveries)).page(status ? deliveriesByStatus : deliveriesByWebhook, {
+    where: { workspace, webhook: id, status },
     descending: true,
     limit,
     offset,

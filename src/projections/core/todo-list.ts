@@ -14,6 +14,8 @@ export interface Task<Payload> {
   readonly payload: Payload;
 }
 
+export type TaskIndex<Payload> = IndexSpec<FieldOf<Task<Payload>>>;
+
 /**
  * What a reactor has left to do, as a read model: one event puts a task on the list, and the event that records
  * its outcome takes it off or moves it. The progress is thus in the log, and a rebuild repeats nothing.
@@ -21,7 +23,7 @@ export interface Task<Payload> {
 export interface TodoList<Payload> {
   readonly name: string;
   readonly tasks: Collection<Task<Payload>>;
-  readonly byDueTime: IndexSpec<FieldOf<Task<Payload>>>;
+  readonly byDueTime: TaskIndex<Payload>;
   /** Adds or replaces a task. It is due at once unless `dueAt` says otherwise. */
   schedule(
     batch: Batch,

@@ -1,6 +1,6 @@
 import type { Context } from '../../commands/core/context.js';
 import type { Reads } from '../../projections/core/reads.js';
-import type { Task, TodoList } from '../../projections/core/todo-list.js';
+import type { Task, TaskIndex, TodoList } from '../../projections/core/todo-list.js';
 
 export interface TaskTools {
   readonly ctx: Context;
@@ -14,6 +14,8 @@ export interface Reactor<Payload = unknown> {
   /** Tasks at a time: default 16 in all, and 4 in one lane. */
   readonly concurrency?: number;
   readonly perLane?: number;
+  /** For a list in which one lane can fall far behind, and no task is scheduled in the past: its index by lane. */
+  readonly byLane?: TaskIndex<unknown>;
   /** Its tasks are never due at once, so a look at the list each second will do, however often the list changes. */
   readonly unhurried?: boolean;
   /**

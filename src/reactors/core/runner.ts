@@ -4,6 +4,7 @@ import { keepRunning, pause, Wakeup } from '../../base/waiting.js';
 import { Context, type Core } from '../../commands/core/context.js';
 import type { Reads } from '../../projections/core/reads.js';
 import type { Task } from '../../projections/core/todo-list.js';
+import { Backlogs } from './backlogs.js';
 import type { Reactor } from './reactor.js';
 
 const POLL_MS = 1000;
@@ -14,6 +15,7 @@ const MAX_REST_MS = MINUTE_MS;
 
 /** A task that was performed and is still on the list. It waits by the real time or the clock, whichever ends first. */
 interface Rest {
+  readonly lane: string;
   readonly dueAt: number;
   readonly tries: number;
   readonly untilClock: number;
@@ -29,12 +31,15 @@ export class ReactorRunner {
   private ended = new Map<string, number>();
   private readonly wakeup = new Wakeup();
   private woken = false;
+  private readonly backlogs: Backlogs | undefined;
 
   constructor(
     readonly reactor: Reactor,
     private readonly core: Core,
     private readonly reads: Reads,
-  ) {}
+  ) {
+    this.backlogs = reactor.byLane && new Backlogs(reactor.todo.byDueTime, reactor.byLane);
+  }
 
   wake(): void {
     this.woken = true;
@@ -78,6 +83,15 @@ export class ReactorRunner {
     return view.find(byDueTime, { where, limit });
   }
 
+  private async tasksToStart(limit: number, fullLanes: string[], perLane: number): Promise<Task<unknown>[]> {
+    if (!this.backlogs) return this.dueTasks(limit, fullLanes);
+    const view = await this.reads.fresh(this.reactor.todo.tasks);
+    // Enough to fill a lane again after those that were running when the look began.
+    const laneLimit = (lane: string): number =>
+      2 * perLane + [...this.resting.values()].filter((rest) => rest.lane === lane).length;
+    return this.backlogs.dueTasks(view, { now: this.core.clock.now(), fullLanes, laneLimit, limit });
+  }
+
   private async startDueTasks(signal: AbortSignal): Promise<void> {
     const { concurrency = 16, perLane = 4 } = this.reactor;
     if (this.running.size >= concurrency) return;
@@ -87,9 +101,10 @@ export class ReactorRunner {
     const busy = new Set(this.running.keys());
     const fullLanes = [...this.runningByLane.keys()].filter((lane) => this.runningIn(lane) >= perLane);
     const inOpenLanes = busy.size - fullLanes.length * perLane;
-    const due = await this.dueTasks(
+    const due = await this.tasksToStart(
       inOpenLanes + this.resting.size + Math.min(concurrency, MAX_STARTS),
       fullLanes,
+      perLane,
     );
     for (const id of ended.keys()) if (!due.some((task) => task.id === id)) this.resting.delete(id);
     for (const task of due) {
@@ -127,10 +142,11 @@ export class ReactorRunner {
     this.wake();
   }
 
-  private rest({ id, dueAt }: Task<unknown>): void {
+  private rest({ id, lane, dueAt }: Task<unknown>): void {
     const tries = (this.resting.get(id)?.tries ?? 0) + 1;
     const restMs = Math.min(500 * 2 ** tries, MAX_REST_MS);
     this.resting.set(id, {
+      lane,
       dueAt,
       tries,
       untilClock: this.core.clock.now() + restMs,
