@@ -58,7 +58,12 @@ export const WebhookDeleted = defineEvent({
 export const WebhookHealthChanged = defineEvent({
   type: 'WebhookHealthChanged',
   name: 'webhook.health_changed',
-  description: 'Deliveries to an endpoint began to fail, or one got through again.',
+  description:
+    'Deliveries to an endpoint began to fail, still fail an hour or more later, or one got through again.',
   audience: 'internal',
-  plain: { ...webhook, failing: z.boolean() },
+  plain: {
+    ...webhook,
+    failing: z.boolean(),
+    still: z.object({ since: z.iso.datetime(), hours: z.int() }).optional(),
+  },
 });

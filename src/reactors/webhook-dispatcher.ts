@@ -5,7 +5,7 @@ import { derivedId } from '../base/ids.js';
 import { Context, type Core, streamOf } from '../commands/core/context.js';
 import { DELIVERY_ID, Deliveries } from '../commands/delivery/state.js';
 import { selects } from '../commands/webhook/filter.js';
-import { type Webhook, Webhooks } from '../commands/webhook/state.js';
+import { type Switch, type Webhook, Webhooks } from '../commands/webhook/state.js';
 import { DeliveryQueued } from '../events/delivery.js';
 import type { FeedEntry, FeedHandler } from '../ports/feed.js';
 import type { Position } from '../ports/log.js';
@@ -34,31 +34,37 @@ async function queue(core: Core, { webhook, entry }: Wanted): Promise<void> {
 }
 
 export function webhookDispatcher(core: Core): FeedHandler {
-  const starts = new LRUCache<string, Position>({ max: 10_000 });
+  const positions = new LRUCache<string, Position>({ max: 10_000 });
 
-  /** The feed may be behind, and times tie, so only the log's order says which events came before an endpoint. */
-  async function startOf({ id, workspace, activeSince: { revision } }: Webhook): Promise<Position> {
-    const key = `${id}@${revision}`;
-    const known = starts.get(key);
+  async function positionOf(workspace: string, { revision }: Switch): Promise<Position> {
+    const key = `${workspace}@${revision}`;
+    const known = positions.get(key);
     if (known) return known;
-    const [record] = await core.streams.deps.log.read(streamOf(Webhooks, workspace), {
-      from: revision,
-      limit: 1,
-    });
-    if (!record) throw new Error(`the start of ${id} is not in the log`);
-    starts.set(key, record.position);
+    const stream = streamOf(Webhooks, workspace);
+    const [record] = await core.streams.deps.log.read(stream, { from: revision, limit: 1 });
+    if (!record) throw new Error(`event ${revision} of ${stream} is not in the log`);
+    positions.set(key, record.position);
     return record.position;
+  }
+
+  /** The feed may be behind, and times tie, so only the log's order says whether an endpoint was on for an event. */
+  async function whileOn(webhook: Webhook, entries: readonly FeedEntry[]): Promise<FeedEntry[]> {
+    let [found, rest]: [FeedEntry[], readonly FeedEntry[]] = [[], entries];
+    for (let last: Switch | undefined = webhook.switched; last && rest.length > 0; last = last.earlier) {
+      const switchedAt = await positionOf(webhook.workspace, last);
+      if (last.on) found = [...rest.filter(({ position }) => position > switchedAt), ...found];
+      rest = rest.filter(({ position }) => position < switchedAt);
+    }
+    return found;
   }
 
   async function wantedOf(ctx: Context, workspace: string, entries: readonly FeedEntry[]): Promise<Wanted[]> {
     const wanted: Wanted[] = [];
     for (const webhook of await ctx.load(Webhooks, workspace)) {
-      if (webhook.disabled) continue;
-      const start = await startOf(webhook);
-      for (const entry of entries) {
-        const isNew = entry.workspace === workspace && entry.position > start;
-        if (isNew && selects(webhook.events, entry.name)) wanted.push({ webhook, entry });
-      }
+      const selected = entries.filter(
+        (entry) => entry.workspace === workspace && selects(webhook.events, entry.name),
+      );
+      for (const entry of await whileOn(webhook, selected)) wanted.push({ webhook, entry });
     }
     return wanted;
   }

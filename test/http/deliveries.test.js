@@ -9,6 +9,7 @@ import { signUp } from '../support/accounts.js';
 import { newAgent } from '../support/agents.js';
 import { ok, refused } from '../support/client.js';
 import { eventually } from '../support/eventually.js';
+import { readToHead } from '../support/records.js';
 import { useServer } from '../support/server.js';
 import { subscribe } from '../support/webhooks.js';
 
@@ -99,6 +100,50 @@ describe('webhook deliveries that fail', () => {
     await ok(retry());
     await server.settle();
     assert.equal((await hook.deliveries())[0].status, 'succeeded');
+  });
+
+  it('disable a busy endpoint after three days, though none has used up its attempts', async () => {
+    const hook = await hookWithOneEvent(500);
+    const status = async () => (await ok(account.api.get(hook.path))).status;
+    for (let hours = 0; hours < 72; hours += 6) {
+      assert.equal(await status(), 'active');
+      server.clock.advance(6 * HOUR_MS);
+      await newAgent(account);
+      await server.settle();
+    }
+    assert.equal(await status(), 'disabled');
+    assert.ok((await hook.deliveries()).every(({ attempts }) => attempts < 11));
+  });
+
+  it('leave the endpoint active if the days passed while this server was down', async () => {
+    const hook = await hookWithOneEvent(500);
+    await server.advance(4 * DAY_MS);
+    assert.deepEqual([hook.requests.length, (await ok(account.api.get(hook.path))).status], [2, 'active']);
+    await ok(account.api.delete(hook.path));
+  });
+
+  it('are queued by a late feed for the times when the endpoint was on, whatever it is by then', async () => {
+    const { log } = server.node.stores;
+    const start = await log.head();
+    await newAgent(account);
+    const hook = await subscribe(account, receiver.inbox(), ['token.issued']);
+    const change = (fields) => ok(account.api.patch(hook.path, fields));
+    const owed = [];
+    for (let round = 0; round < 2; round += 1) {
+      owed.push(await newAgent(account));
+      await change({ status: 'disabled' });
+      await newAgent(account);
+      await change({ status: 'active' });
+    }
+    owed.push(await newAgent(account));
+    await server.settle();
+    await change({ events: ['agent.registered'] });
+    const late = (await readToHead(log, start)).filter(({ type }) => type === 'AgentRegistered');
+    await webhookDispatcher(server.node.core)(
+      late.map((record) => ({ ...record, name: 'agent.registered', workspace: account.workspaceId })),
+    );
+    await server.settle();
+    assert.deepEqual(hook.requests.map(({ event }) => event.data.agent_id).sort(), owed.sort());
   });
 
   it('leave the endpoint active if something else got through meanwhile', async () => {

@@ -64,10 +64,9 @@ async function judgeEndpoint(
   if (outcome.response_status === GONE) await disable('gone');
   // Nothing retries a ping, so one that failed says nothing of the days after it.
   if (outcome.error && !delivery.source) return;
-  const failingSince = await noteHealth(ctx, webhook, outcome.error !== undefined);
-  // Time alone is not enough: this server may have been the one that was down.
+  const failing = await noteHealth(ctx, webhook, outcome.error !== undefined);
   const exhausted = !delivery.manual && retryTime(delivery, ctx.now(), 0) === undefined;
-  if (exhausted && hasFailedForDays(webhook, failingSince, ctx.now())) await disable('failing');
+  if (hasFailedForDays(webhook, failing, { exhausted, now: ctx.now() })) await disable('failing');
 }
 
 /** Sends a delivery once and records how it went. The record comes last, so a crash before it repeats the rest. */

@@ -16,6 +16,14 @@ import type { Aggregate } from '../core/aggregate.js';
 export const WEBHOOK_ID = 'whk_';
 export const MAX_WEBHOOKS = 20;
 
+/** An event that created, enabled or disabled an endpoint. */
+export interface Switch {
+  readonly on: boolean;
+  readonly revision: number;
+  readonly at: number;
+  readonly earlier?: Switch;
+}
+
 export interface Webhook {
   readonly id: string;
   readonly workspace: string;
@@ -25,8 +33,8 @@ export interface Webhook {
   readonly secret: Sealed<string>;
   readonly previous?: { readonly secret: Sealed<string>; readonly expiresAt: number };
   readonly createdAt: number;
-  /** The event that created or last enabled it. It gets only what follows that event in the log. */
-  readonly activeSince: { readonly revision: number; readonly at: number };
+  /** The last one. It gets the events that the log has where it was on. */
+  readonly switched: Switch;
   readonly disabled?: { readonly reason: DisabledReason; readonly at: number };
 }
 
@@ -40,10 +48,10 @@ function evolveOne(webhook: Webhook, event: Event): Webhook {
     const previous = { secret: webhook.secret, expiresAt: Date.parse(event.data.previous_expires_at) };
     return { ...webhook, secret: event.data.secret, previous };
   }
-  if (WebhookDisabled.is(event)) return { ...webhook, disabled: { reason: event.data.reason, at } };
-  return WebhookEnabled.is(event)
-    ? { ...webhook, disabled: undefined, activeSince: { revision, at } }
-    : webhook;
+  const switched = (on: boolean): Switch => ({ on, revision, at, earlier: webhook.switched });
+  if (WebhookDisabled.is(event))
+    return { ...webhook, disabled: { reason: event.data.reason, at }, switched: switched(false) };
+  return WebhookEnabled.is(event) ? { ...webhook, disabled: undefined, switched: switched(true) } : webhook;
 }
 
 /** A workspace's endpoints, oldest first, in one stream under its id: one load says who wants an event. */
@@ -54,7 +62,7 @@ export const Webhooks: Aggregate<readonly Webhook[]> = {
     const { workspace, at, revision } = event;
     if (WebhookCreated.is(event)) {
       const { webhook_id: id, ...fields } = event.data;
-      return [...webhooks, { id, workspace, ...fields, createdAt: at, activeSince: { revision, at } }];
+      return [...webhooks, { id, workspace, ...fields, createdAt: at, switched: { on: true, revision, at } }];
     }
     if (WebhookDeleted.is(event)) return webhooks.filter(({ id }) => id !== event.data.webhook_id);
     const id = isRecord(event.data) && event.data.webhook_id;
