@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import streamsRpc from '@eventstore/db-client/generated/streams_grpc_pb.js';
+import grpc from '@grpc/grpc-js';
 import { EventStoreLog } from '#src/adapters/eventstoredb/log.js';
 import { StoreUnavailable } from '#src/base/errors.js';
 import { LogBehind, NO_STREAM, START } from '#src/ports/log.js';
@@ -62,7 +64,7 @@ describe('the EventStoreDB log, when its server misbehaves', () => {
   });
 
   it('leaves no subscription open, whether aborted or left early', async () => {
-    await append(2000);
+    for (let round = 0; round < 8; round += 1) await append(250);
     for await (const _page of log.follow(START, new AbortController().signal)) break;
     const seen = follower(log, START);
     await eventually(() => seen.records.length === 2000);
@@ -94,6 +96,44 @@ describe('the EventStoreDB log, when its server misbehaves', () => {
     } finally {
       leader.stop();
     }
+  });
+
+  it('leaves a subscription that a deposed member keeps open and silent', async () => {
+    const written = await append();
+    // As on the projectors' thread, its client makes no other call that would find the new leader.
+    const seen = follower(new EventStoreLog(server.url, 'ours'), START);
+    await eventually(() => seen.records.length === 1);
+    const leader = await server.electAnother();
+    server.hold('subscriptions');
+    try {
+      written.push(...(await eventually(append)));
+      await eventually(() => seen.records.length === 2);
+      assert.deepEqual(idsOf(seen.records), written);
+    } finally {
+      await seen.stop().finally(() => leader.stop());
+    }
+  });
+
+  it('survives a reconnection at any moment in the start of an append', async () => {
+    const { client } = log.connection;
+    const unhandled = [];
+    const note = (error) => unhandled.push(error);
+    process.on('unhandledRejection', note);
+    const unavailable = Object.assign(new Error('gone'), { code: 14, metadata: new grpc.Metadata() });
+    for (let ticks = 0; ticks < 8; ticks += 1) {
+      await log.head();
+      const failed = await client.getGRPCClient(streamsRpc.StreamsClient);
+      const records = newRecords(1);
+      const send = () => log.append(stream, ticks - 1, records);
+      const after = (count) =>
+        Array(count)
+          .fill()
+          .reduce((chain) => chain.then(), Promise.resolve());
+      after(4).then(() => client.handleError(failed, unavailable));
+      assert.equal(await after(ticks).then(send).catch(send), 'appended');
+    }
+    process.off('unhandledRejection', note);
+    assert.deepEqual(unhandled, []);
   });
 
   it('finds its server by gossip, and again after a time in which it found none', async () => {

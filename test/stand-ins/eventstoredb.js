@@ -94,11 +94,15 @@ class StandIn {
     return this.#subscriptions.size;
   }
 
-  /** Starts a second member with the same events, which from now on leads. */
+  /** Starts a second way to the same events, on a port of its own. */
+  addMember() {
+    return Object.assign(new StandIn(), { store: this.store }).start();
+  }
+
+  /** Starts a second member, which from now on leads. */
   async electAnother() {
-    const leader = new StandIn();
-    leader.store = this.store;
-    this.#leaderPort = (await leader.start()).#port;
+    const leader = await this.addMember();
+    this.#leaderPort = leader.#port;
     return leader;
   }
 

@@ -9,10 +9,16 @@ export interface Connection {
 
 const CREDENTIALS = /^([\w+]+:\/\/)([^:@]*):([^@]*)@/;
 
-/** The client drops the promise of its own reconnection, so a failed discovery would end the process. */
-function catchFailedReconnections(client: EventStoreDBClient): void {
+/**
+ * Two faults in the client's reconnection would end the process. It drops the promise, which rejects if discovery
+ * fails. And it can close the channel under an append that is about to start, which then throws where nothing can
+ * catch it; in a task of its own, it finds no append at that point.
+ */
+function guardReconnections(client: EventStoreDBClient): void {
   const handleError: (...given: unknown[]) => Promise<void> = Reflect.get(client, 'handleError');
-  Reflect.set(client, 'handleError', (...given: unknown[]) => handleError(...given).catch(() => {}));
+  Reflect.set(client, 'handleError', (...given: unknown[]) => {
+    setImmediate(() => handleError(...given).catch(() => {}));
+  });
 }
 
 /** Connects lazily. The client quotes its URL in errors and warnings, so it never sees the credentials there. */
@@ -24,7 +30,7 @@ export function connect(url: string): Connection {
     throw new SetupError('needs a user and password, or ?tls=false for a server that runs without security');
   try {
     const client = EventStoreDBClient.connectionString(address);
-    catchFailedReconnections(client);
+    guardReconnections(client);
     // Credentials on a call make the client use `Append`. Its default, `BatchAppend`, can hang for ever and
     // shares failures between clients. Without TLS they are not sent.
     const credentials = {

@@ -97,17 +97,25 @@ export class EventStoreLog implements EventLog {
     let position = after;
     for (let drops = 0; !signal.aborted; drops += 1) {
       const fromPosition = position === START ? 'start' : offsetsOf(position);
+      let [head, quiets] = [await this.readHead(), 0];
       // From beyond its end, the server would skip events in silence until it got there.
-      if (position > (await this.readHead())) throw new LogBehind();
+      if (position > head) throw new LogBehind();
       const subscription = client.subscribeToAll(
         { ...options, fromPosition },
         { highWaterMark: PAGE_EVENTS },
       );
       try {
         for await (const page of pagesOf(subscription, this.prefix, signal)) {
-          position = page.position;
-          drops = 0;
-          yield page;
+          if (page !== 'quiet') {
+            position = page.position;
+            [drops, quiets] = [0, 0];
+            yield page;
+            continue;
+          }
+          // A member that is cut off from its cluster keeps our subscription open, and has nothing more to send.
+          // One that is only slow gets longer each time.
+          if (position < head && ++quiets > drops) break;
+          head = await this.readHead();
         }
       } catch (error) {
         if (error instanceof Error && isCommandError(error) && error.code === INVALID_ARGUMENT)

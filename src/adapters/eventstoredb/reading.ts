@@ -6,6 +6,7 @@ import type { LogPage, LogRecord } from '../../ports/log.js';
 import { positionOf, recordOf } from './records.js';
 
 const SILENCE_MS = 3000;
+const QUIET_MS = 1500;
 export const PAGE_EVENTS = 500;
 const PAGE_CHARS = 8 * 1024 * 1024;
 
@@ -46,12 +47,15 @@ function takePage(subscription: AllStreamSubscription, prefix: string): LogPage 
   return last && { records, position: positionOf(last) };
 }
 
-/** Whatever has arrived since the last page was taken, until `signal` aborts. Throws if the subscription ends. */
+/**
+ * Whatever has arrived since the last page was taken, or `quiet` if nothing has for a while, until `signal` aborts.
+ * Throws if the subscription ends.
+ */
 export async function* pagesOf(
   subscription: AllStreamSubscription,
   prefix: string,
   signal: AbortSignal,
-): AsyncGenerator<LogPage> {
+): AsyncGenerator<LogPage | 'quiet'> {
   const changed = new Wakeup();
   let failure: Error | undefined;
   const fail = (error: Error): void => {
@@ -62,11 +66,12 @@ export async function* pagesOf(
   subscription.on('error', fail);
   subscription.on('end', () => fail(new Error('the server ended the subscription')));
   try {
-    while (!signal.aborted) {
+    for (let waited = false; !signal.aborted; ) {
       const page = takePage(subscription, prefix);
-      if (page) yield page;
-      else if (failure) throw failure;
-      else await changed.wait(SILENCE_MS, signal);
+      if (!page && failure) throw failure;
+      if (page || waited) yield page ?? 'quiet';
+      else await changed.wait(QUIET_MS, signal);
+      waited = !page && !waited;
     }
   } finally {
     // Not awaited: it waits for a connection that may still be being looked for.
