@@ -9,6 +9,38 @@ import { useTwoNodes } from '../support/nodes.js';
 
 const RECOVERY = { timeoutMs: 40_000 };
 
+describe('two nodes, when the one with the leases alone loses the log', () => {
+  let deployment;
+  let member;
+  const [cutOff, other] = useTwoNodes(async () => {
+    deployment = await clusterDeployment({ standIn: true });
+    return { deployment, expectErrors: /is unavailable|is behind the log/ };
+  });
+  after(() => {
+    member?.stop();
+    return deployment.close();
+  });
+
+  it('serve lists from the other', async () => {
+    const account = await signUp(cutOff);
+    await ok(account.api.get('/v1/agents'));
+    member = await deployment.log.addMember();
+    await other.restart(() => {
+      other.env.KEYLEDGER_ESDB_URL = member.url;
+    });
+    deployment.log.stop();
+    try {
+      const api = other.as(account.key);
+      const agent = await newAgent({ api });
+      const { data } = await eventually(() => ok(api.get('/v1/agents')), RECOVERY);
+      assert.equal(data[0].agent_id, agent);
+    } finally {
+      await deployment.log.start();
+    }
+    await eventually(() => ok(account.api.get('/v1/agents')), RECOVERY);
+  });
+});
+
 describe('two nodes, while a store is down', () => {
   let deployment;
   let readModels;

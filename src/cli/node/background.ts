@@ -63,7 +63,8 @@ export function startJobs(
   const running = jobs.map(({ name, leased, run }) => {
     const onError = (err: unknown): void => core.logger.warn({ err, job: name }, 'job interrupted');
     if (!leased) return keepRunning(() => run(signal), signal, onError);
-    const lease = { coordination: stores.coordination, name: leased === true ? name : leased, holder };
+    const { coordination, log } = stores;
+    const lease = { coordination, name: leased === true ? name : leased, holder, needs: log };
     return underLease(lease, run, signal, onError);
   });
   return async () => {
