@@ -1,6 +1,54 @@
 import assert from 'node:assert/strict';
+import kafkajs from 'kafkajs';
 import RequestQueue from 'kafkajs/src/network/requestQueue/index.js';
-import '#src/adapters/feed/kafka.js';
+import { KafkaFeed } from '#src/adapters/feed/kafka.js';
+import { encrypt } from '#src/events/core/sealed.js';
+import { signUp } from '../support/accounts.js';
+import { ok } from '../support/client.js';
+import { clusterDeployment, servers } from '../support/cluster.js';
+import { eventually } from '../support/eventually.js';
+import { startServer } from '../support/server.js';
+
+describe('the Kafka feed', () => {
+  it('stays in its group while a batch is being handled', async () => {
+    const sourceKey = Buffer.alloc(32);
+    const feed = new KafkaFeed(undefined, { brokers: [], topic: 'unused', sourceKey });
+    const headers = { source: encrypt(sourceKey, Buffer.from('{}'), 'feed source 1') };
+    let beats = 0;
+    const payload = {
+      batch: { messages: [{ offset: '0', headers }] },
+      resolveOffset() {},
+      heartbeat: async () => beats++,
+    };
+    const failed = new AbortController();
+    await feed.handleBatch(payload, () => eventually(() => beats > 0), failed);
+    assert.equal(failed.signal.aborted, false);
+  });
+
+  it('is reported as failing when the broker answers but the topic cannot be read', async function () {
+    if (!servers.brokers) this.skip();
+    const deployment = await clusterDeployment();
+    const brokers = servers.brokers.split(',');
+    const admin = new kafkajs.Kafka({ brokers, logLevel: kafkajs.logLevel.NOTHING }).admin();
+    const configEntries = [{ name: 'compression.type', value: 'lz4' }];
+    await admin.connect();
+    await admin
+      .createTopics({
+        topics: [{ topic: deployment.env.KEYLEDGER_KAFKA_TOPIC, configEntries }],
+        waitForLeaders: false,
+      })
+      .finally(() => admin.disconnect());
+    const server = await startServer({ deployment });
+    try {
+      await signUp(server);
+      await eventually(() => server.logs.some(({ err }) => /LZ4/.test(err?.message)), { timeoutMs: 60_000 });
+      const { status, checks } = await ok(server.api.get('/health/ready'));
+      assert.deepEqual([status, checks.feed], ['degraded', 'error']);
+    } finally {
+      await server.stop().finally(() => deployment.close());
+    }
+  });
+});
 
 describe("the Kafka client's request queue", () => {
   it('sets no timer while idle, and still sends a request that was throttled', async () => {

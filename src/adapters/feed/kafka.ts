@@ -7,6 +7,7 @@ import kafkajs, {
   type Producer,
 } from 'kafkajs';
 import { within } from '../../base/deadline.js';
+import { StoreUnavailable } from '../../base/errors.js';
 import { isRecord } from '../../base/json.js';
 import type { Logger } from '../../base/logger.js';
 import { pause } from '../../base/waiting.js';
@@ -19,6 +20,11 @@ const PARTITIONS = 6;
 const HANDLED_AT_ONCE = 500;
 /** How long a node that is stopping, or a health check, waits for Kafka. */
 const PATIENCE_MS = 1500;
+const HEARTBEAT_MS = 500;
+/** Longer than a job that keeps failing takes to start and fail again. */
+const UNWELL_MS = 10_000;
+/** The client reads only gzip, so the broker must not compress with a codec of its own choice. */
+const TOPIC_CONFIG = [{ name: 'compression.type', value: 'producer' }];
 /** Enough for a leader election. After that the job starts again, with new connections. */
 const RETRY = { retries: 4, initialRetryTime: 50, maxRetryTime: 500 };
 
@@ -48,6 +54,7 @@ export class KafkaFeed implements Feed {
   readonly shared = true;
   private readonly kafka: kafkajs.Kafka;
   private readonly groupId: string;
+  private lastFailure: { readonly error: unknown; readonly at: number } | undefined;
 
   constructor(
     private readonly source: LogFeed,
@@ -73,11 +80,11 @@ export class KafkaFeed implements Feed {
 
   /** Copies the log's public events to the topic until `signal` aborts. Run it under a lease. */
   relay(signal: AbortSignal): Promise<void> {
-    return leftOnStop(this.produce(signal), signal);
+    return this.watched(leftOnStop(this.produce(signal), signal));
   }
 
   consume(handle: FeedHandler, signal: AbortSignal): Promise<void> {
-    return leftOnStop(this.joinGroup(handle, signal), signal);
+    return this.watched(leftOnStop(this.joinGroup(handle, signal), signal));
   }
 
   async isConsumed(): Promise<boolean> {
@@ -91,11 +98,21 @@ export class KafkaFeed implements Feed {
     });
   }
 
+  /** A broker can answer while it refuses our topic or group, or sends what the client cannot read. */
   async ping(): Promise<void> {
+    if (this.lastFailure && performance.now() - this.lastFailure.at < UNWELL_MS) throw this.lastFailure.error;
     await within(
       PATIENCE_MS,
       this.withAdmin((admin) => admin.describeCluster()),
     );
+  }
+
+  private watched(job: Promise<void>): Promise<void> {
+    return job.catch((error: unknown) => {
+      // The other stores have checks of their own.
+      if (!(error instanceof StoreUnavailable)) this.lastFailure = { error, at: performance.now() };
+      throw error;
+    });
   }
 
   private async withAdmin<T>(use: (admin: Admin) => Promise<T>): Promise<T> {
@@ -113,7 +130,8 @@ export class KafkaFeed implements Feed {
     const { topic } = this.options;
     return this.withAdmin(async (admin) => {
       if ((await admin.listTopics()).includes(topic)) return;
-      await admin.createTopics({ topics: [{ topic, numPartitions: PARTITIONS }], waitForLeaders: false });
+      const topics = [{ topic, numPartitions: PARTITIONS, configEntries: TOPIC_CONFIG }];
+      await admin.createTopics({ topics, waitForLeaders: false });
     });
   }
 
@@ -161,7 +179,7 @@ export class KafkaFeed implements Feed {
       allowAutoTopicCreation: false,
       sessionTimeout: 8000,
       rebalanceTimeout: 9000,
-      heartbeatInterval: 500,
+      heartbeatInterval: HEARTBEAT_MS,
       // Leaving the group waits for the fetch in flight.
       maxWaitTimeInMs: 200,
       retry: { ...RETRY, restartOnFailure: async () => false },
@@ -195,7 +213,10 @@ export class KafkaFeed implements Feed {
       const entries = messages.flatMap((message) => entryIn(message, sourceKey) ?? []);
       const skipped = messages.length - entries.length;
       if (skipped > 0) logger.warn({ partition: batch.partition, skipped }, 'skipped foreign Kafka messages');
+      // The client sends none while a handler runs, and the group would drop us. One that fails does so again below.
+      const beating = setInterval(() => heartbeat().catch(() => {}), HEARTBEAT_MS);
       if (entries.length > 0) await handle(entries).catch((error: unknown) => failed.abort(error));
+      clearInterval(beating);
       if (failed.signal.aborted) return;
       for (const { offset } of messages) resolveOffset(offset);
       await heartbeat();
