@@ -37,7 +37,7 @@ const TOOL_CONVERSATIONS = {
     [
       'Be brief',
       { role: 'user', content: [{ type: 'input_text', text: 'Weather?' }] },
-      { role: 'assistant', content: 'Looking' },
+      { type: 'message', role: 'assistant', content: 'Looking' },
       { type: 'function_call', call_id: 'call_1', name: 'weather', arguments: '{"city":"Oslo"}' },
       { type: 'function_call', call_id: 'call_2', name: 'weather', arguments: '{"city":"Rome"}' },
       { type: 'function_call_output', call_id: 'call_1', output: 'Fine in Oslo' },

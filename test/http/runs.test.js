@@ -17,6 +17,7 @@ describe('runs', () => {
   const world = useRuns({
     models: {
       plain: { provider: 'openai', price: { input: '1' }, capabilities: limited },
+      imitated: { provider: 'anthropic', api: 'chat', price: { input: '1' } },
       free: { provider: 'openai', price: { input: '0' } },
     },
     presets: {
@@ -88,6 +89,16 @@ describe('runs', () => {
         include: [],
       };
       assert.equal((await ok(world.api.post('/v1/agent', body))).output_text, 'Hello there');
+    });
+
+    it('force a named tool in a way that servers other than OpenAI’s obey', async () => {
+      const tools = [{ ...tool, name: 'other' }, tool];
+      await world.run({ model: 'imitated', tools, tool_choice: tool });
+      const sent = world.sent();
+      assert.deepEqual(
+        [sent.tool_choice, sent.tools.map((one) => one.function.name)],
+        ['required', ['weather']],
+      );
     });
 
     it('with one Idempotency-Key make one run, even at once', async () => {

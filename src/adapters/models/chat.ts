@@ -42,6 +42,13 @@ function messagesOf(turn: Turn): object[] {
   ];
 }
 
+/** llama.cpp takes a named choice for `auto`. Requiring a call, of the only tool that there is, asks the same. */
+function withPortableChoice(prompt: Prompt, { provider }: WireModel): Prompt {
+  const { tools, toolChoice } = prompt;
+  if (provider === 'openai' || typeof toolChoice === 'string') return prompt;
+  return { ...prompt, tools: tools.filter(({ name }) => name === toolChoice.name), toolChoice: 'required' };
+}
+
 function toolFields({ tools, toolChoice, parallelToolCalls }: Prompt): object {
   if (tools.length === 0) return {};
   return {
@@ -114,7 +121,7 @@ export const chat: Dialect = {
       ...(prompt.instructions ? [{ role: 'system', content: prompt.instructions }] : []),
       ...prompt.turns.flatMap(messagesOf),
     ],
-    ...toolFields(prompt),
+    ...toolFields(withPortableChoice(prompt, model)),
     response_format: formatOf(prompt),
     verbosity: prompt.verbosity,
     [maxTokensFieldOf(model)]: prompt.maxOutputTokens,

@@ -19,7 +19,7 @@ function itemsOf(turn: Turn): object[] {
   if (turn.role === 'system') return [{ role: 'system', content: turn.text }];
   if (turn.role === 'user') return [{ role: 'user', content: turn.parts.map(partOf) }];
   return [
-    ...(turn.text ? [{ role: 'assistant', content: turn.text }] : []),
+    ...(turn.text ? [{ type: 'message', role: 'assistant', content: turn.text }] : []),
     ...turn.calls.map(({ id, name, arguments: json }) => ({
       type: 'function_call',
       call_id: id,
