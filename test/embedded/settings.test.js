@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
-import { readFileSync, rmSync, statSync } from 'node:fs';
+import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadSettings } from '#src/settings/load.js';
 import { serverSettings } from '#src/settings/sections/server.js';
@@ -83,6 +83,16 @@ describe('a data folder', () => {
     rmSync(file);
     await assert.rejects(start(), /master.key is missing/);
     await (await start({ KEYLEDGER_MASTER_KEY })).stop();
+  });
+
+  it('names a damaged file, and starts once damaged read models are removed', async () => {
+    const file = join(dir, 'read-models.db');
+    writeFileSync(file, 'x'.repeat(9000));
+    await assert.rejects(start(), {
+      message: `KEYLEDGER_DATA_DIR: cannot use ${file}: file is not a database`,
+    });
+    rmSync(file);
+    await (await start()).stop();
   });
 
   it('does not start without its key store', async () => {

@@ -7,6 +7,15 @@ import { loadProjections } from '../../projections/core/read-model.js';
 import { runProjectors } from '../../projections/core/runner.js';
 import { openProjectorStores } from './stores.js';
 
+/** Not every error can pass between threads. Its cause goes too: that is where a full disk is named. */
+function portable(error: unknown): Error {
+  const cause = error instanceof Error ? error.cause : undefined;
+  return new Error(
+    messageOf(error),
+    cause === undefined ? undefined : { cause: new Error(messageOf(cause)) },
+  );
+}
+
 const stopped = new AbortController();
 parentPort?.once('message', () => stopped.abort());
 
@@ -19,6 +28,6 @@ await runProjectors(
   { log: stores.log, store: stores.readModels, catalogue },
   projections,
   stopped.signal,
-  (error) => parentPort?.postMessage(new Error(messageOf(error))),
+  (error) => parentPort?.postMessage(portable(error)),
 );
 await stores.close();

@@ -49,10 +49,10 @@ export function lockDataDir(dataDir: string): Database {
   }
 }
 
-function inDataDir(dataDir: string, error: unknown): SetupError {
+function inDataDir(path: string, error: unknown): SetupError {
   return error instanceof SetupError
     ? error
-    : new SetupError(`KEYLEDGER_DATA_DIR: cannot use ${dataDir}: ${messageOf(error)}`);
+    : new SetupError(`KEYLEDGER_DATA_DIR: cannot use ${path}: ${messageOf(error)}`);
 }
 
 // The drivers are loaded on demand: the embedded deployment starts faster without them.
@@ -143,7 +143,7 @@ class Opener {
       return store;
     } catch (error) {
       await this.close();
-      throw url ? new SetupError(`${variable}: ${messageOf(error)}`) : inDataDir(dataDir, error);
+      throw url ? new SetupError(`${variable}: ${messageOf(error)}`) : inDataDir(join(dataDir, file), error);
     }
   }
 }
