@@ -9,8 +9,9 @@ describe('paying in the console', () => {
   const visit = useBrowser();
   const server = useBilling();
 
-  it('takes the wizard through a reload to the checkout', async () => {
-    const [ann, email] = [await visit(server), newEmail()];
+  it('takes the wizard through a closed browser to the checkout', async () => {
+    let ann = await visit(server);
+    const email = newEmail();
     await ann.open('/register');
     await ann.fill(
       {
@@ -28,7 +29,9 @@ describe('paying in the console', () => {
       'Continue',
     );
     await ann.sees('State or region');
-    await ann.page.reload();
+    const cookies = (await ann.page.context().cookies()).filter(({ expires }) => expires > 0);
+    ann = await visit(server, { storageState: { cookies, origins: [] } });
+    await ann.open('/register');
     await ann.press('Back');
     assert.equal(await ann.page.getByLabel('Company name').inputValue(), markup('Shop'));
     await ann.press('Continue');
@@ -38,7 +41,7 @@ describe('paying in the console', () => {
     await ann.press('Create account');
     const checkout = await ann.page.getByRole('link', { name: 'Go to checkout' }).getAttribute('href');
     assert.equal(checkout, [...server.razorpay.subscriptions.values()].at(-1).short_url);
-    assert.equal(await ann.page.evaluate(() => sessionStorage.length), 0);
+    assert.deepEqual(await ann.page.evaluate(() => [localStorage.length, document.cookie]), [0, '']);
 
     await ann.signIn({ email, password: PASSWORD }, '/billing/plan');
     await ann.sees('Finish checkout');
@@ -51,7 +54,9 @@ describe('paying in the console', () => {
     );
     await ann.signIn(await signUp(server), '/billing');
     await ann.press('Top up');
-    await ann.fill({ Amount: '12.50' }, 'Go to checkout');
+    await ann.fill({ Amount: '1,000' });
+    assert.equal(await ann.page.locator('dialog input:invalid').count(), 1);
+    await ann.fill({ Amount: '12,50' }, 'Go to checkout');
     await ann.sees('Pay here');
     await pay(server, ann.page.url().split('/').at(-1));
     await ann.open('/billing/transactions');
@@ -74,7 +79,7 @@ describe('paying in the console', () => {
     await ann.sees('Revoked');
   });
 
-  it('lets an operator with no workspace grant credit and suspend', async () => {
+  it('lets an operator with no workspace grant credit, once though replies are lost, and suspend', async () => {
     const operator = { email: newEmail(), password: PASSWORD };
     await makeOperator(server.context(), operator);
     await server.advance(1000);
@@ -83,7 +88,15 @@ describe('paying in the console', () => {
     await root.signIn(operator, '/operator');
     const row = root.page.getByRole('row', { name: account.email });
     await row.getByRole('button', { name: 'Credit' }).click();
+    await root.page.route('**/v1/admin/**', async (route) => {
+      if (route.request().method() !== 'POST') return route.fallback();
+      await route.fetch();
+      await route.abort();
+    });
     await root.fill({ Amount: '7', Reason: markup('Gift') }, 'Grant');
+    await root.sees('failed');
+    await root.page.unrouteAll({ behavior: 'wait' });
+    await root.press('Grant');
     await root.sees('Credit granted');
     assert.equal((await creditOf(account)).topup, 7);
     await row.getByRole('button', { name: 'Suspend' }).click();

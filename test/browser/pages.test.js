@@ -96,6 +96,10 @@ describe('every page', () => {
     for (const key of ['Enter', 'Tab', 'Tab', 'Tab', 'Enter']) await member.page.keyboard.press(key);
     await member.sees('1. Issue a token');
     assert.equal(await member.page.getByRole('navigation', { name: 'Main' }).isVisible(), false);
+    await member.press('Menu');
+    await member.page.getByRole('combobox', { name: 'Workspace' }).selectOption('');
+    await member.sees('Your workspaces');
+    assert.equal(await member.page.getByRole('navigation', { name: 'Main' }).isVisible(), false);
   });
 
   it('begins with under 200 kB of compressed script, charts included', async () => {

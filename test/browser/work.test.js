@@ -49,6 +49,10 @@ describe('daily work in the console', () => {
     assert.equal(models.requests.at(-1).headers.authorization, 'Bearer sk-our-own');
     await ann.sees(markup('key'));
     await ann.check();
+    await ann.complete('Edit', { 'Monthly budget': '1000,50' }, 'Save');
+    await ann.follow('Usage');
+    await ann.sees('of €1,000.50');
+    await ann.sees('All month at this rate');
     await ann.follow('Logs');
     await ann.sees('/v1/chat/completions');
 
@@ -84,9 +88,12 @@ describe('daily work in the console', () => {
   it('backtests a policy before it saves, and approves what the policy holds', async () => {
     const agent = await newAgent(markup('payer'));
     await Promise.all([ok(ask(agent, 'payments.send')), ok(ask(agent, 'orders.read'))]);
+    await ann.page.setViewportSize({ width: 360, height: 560 });
     await ann.signIn(account, '/policies/new');
     await ann.fill({ Name: markup('Money'), Action: 'require_approval', 'Scope pattern': '*' }, 'Backtest');
-    await ann.sees('2 of 2 requests');
+    const { y, height } = await ann.page.getByText('2 of 2 requests').boundingBox();
+    assert.ok(y > 0 && y + height < 560, 'the report is off the screen');
+    await ann.page.setViewportSize({ width: 1280, height: 720 });
     await ann.fill({ 'Scope pattern': 'payments.*' }, 'Backtest');
     await ann.sees('1 of 2 requests');
     await ann.check();
@@ -97,6 +104,7 @@ describe('daily work in the console', () => {
     const { approval_id } = await ok(ask(agent, 'payments.send', { intent }), 202);
     await ann.follow('Approvals');
     await ann.sees(intent);
+    await ann.sees('None of its own');
     await ann.complete('Approve', { Reason: markup('Fine') });
     await ann.sees('Nothing is waiting');
     await ok(ask(agent, 'payments.send', { intent, approval_id }), 201);
@@ -158,6 +166,7 @@ describe('daily work in the console', () => {
     await ann.sees('Completed');
     await ann.follow('Open the run');
     await ann.sees('Started on');
+    await ann.sees(markup('Hi'));
     await ann.sees(markup('second'));
     await ann.follow(/^Runs$/);
     await ann.sees(markup('Hi'));
@@ -194,6 +203,8 @@ describe('daily work in the console', () => {
     await ok(reader.get('/v1/agents'));
     await refused(reader.get('/v1/policies'), 403);
     await ann.sees(markup('reader'));
+    await ann.press(/^\+\d+ more$/);
+    await ann.sees('webhooks:write');
 
     await ann.follow('Providers');
     await ann.complete('Add provider', { Name: markup('Own'), Slug: 'own', 'Base URL': receiver.url }, 'Add');

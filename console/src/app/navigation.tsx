@@ -78,10 +78,17 @@ function Group({
   );
 }
 
-function Switcher({ workspaces }: { workspaces: readonly Item<'listWorkspaces'>[] }): ReactNode {
+function Switcher({
+  workspaces,
+  onLeave,
+}: {
+  workspaces: readonly Item<'listWorkspaces'>[];
+  onLeave(): void;
+}): ReactNode {
   const { workspaceId } = useViewer();
   const navigate = useNavigate();
   function choose(id: string): void {
+    onLeave();
     // The page may be about something that the other workspace does not have.
     navigate(id ? '/' : '/account/workspaces');
     if (id) switchTo(id).catch((error: unknown) => toast(messageOf(error), 'bad'));
@@ -130,7 +137,7 @@ export function Sidebar({ workspaces }: { workspaces: readonly Item<'listWorkspa
           </button>
         </div>
         <div className={open ? 'menu open' : 'menu'}>
-          <Switcher workspaces={workspaces} />
+          <Switcher workspaces={workspaces} onLeave={close} />
           <nav aria-label="Main">
             {identity.workspace_id &&
               Object.entries(GROUPS).map(([name, entries]) => (

@@ -111,7 +111,7 @@ function Request({ approval }: { approval: Approval }): ReactNode {
           of={{
             Intent: approval.intent ?? <span className="muted">None given</span>,
             'Token lasts': duration(approval.ttl * 1000),
-            'Spend limit': spend_limit && money(spend_limit),
+            'Spend limit': spend_limit ? money(spend_limit) : 'None of its own',
             'Target service': approval.target_service,
             'Delegated from': tokenLink(parent_token_id),
           }}

@@ -30,7 +30,7 @@ function General({ workspace }: { workspace: Workspace }): ReactNode {
       name: form.text('name'),
       slug: form.text('slug'),
       billing_email: form.optional('email') ?? null,
-      usage_limit_monthly: form.optional('limit') ?? null,
+      usage_limit_monthly: form.amount('limit') || null,
     };
     return api.call('updateWorkspace', { params: { workspace_id: workspace.id }, body });
   }

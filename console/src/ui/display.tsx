@@ -1,5 +1,5 @@
 // Small pieces that show one value.
-import { Fragment, type ReactNode } from 'react';
+import { Fragment, type ReactNode, useState } from 'react';
 import { dateOf, exactTime, fromNow, sentence } from './format';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain';
@@ -44,15 +44,17 @@ export function Time({
 }
 
 export function Chips({ items, most = 6 }: { items: readonly string[]; most?: number }): ReactNode {
+  const [open, setOpen] = useState(false);
+  const distinct = [...new Set(items)];
   return (
     <span className="chips">
-      {[...new Set(items)].slice(0, most).map((item) => (
+      {distinct.slice(0, open ? undefined : most).map((item) => (
         <code key={item}>{item}</code>
       ))}
-      {items.length > most && (
-        <span className="muted small" title={items.slice(most).join(', ')}>
-          +{items.length - most} more
-        </span>
+      {distinct.length > most && (
+        <button type="button" className="muted small" aria-expanded={open} onClick={() => setOpen(!open)}>
+          {open ? 'Fewer' : `+${distinct.length - most} more`}
+        </button>
       )}
     </span>
   );

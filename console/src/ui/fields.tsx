@@ -47,8 +47,16 @@ export function Field({ label, hint, optional, ...input }: Labelling & Component
   );
 }
 
+/** In much of Europe a phone's keypad has a comma and no point. "1,000" could mean either, so it is refused. */
 export function AmountField(props: Labelling & ComponentProps<'input'>): ReactNode {
-  return <Field inputMode="decimal" pattern="\d+(\.\d{1,9})?" title="An amount such as 12.50" {...props} />;
+  return (
+    <Field
+      inputMode="decimal"
+      pattern="\d+(\.\d{1,9}|,\d{1,2}|,\d{4,9})?|0,\d{3}"
+      title="An amount such as 12.50"
+      {...props}
+    />
+  );
 }
 
 export function TextArea({

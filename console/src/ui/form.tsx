@@ -30,6 +30,11 @@ export class Values {
     return this.text(name) ? Number(this.text(name)) : undefined;
   }
 
+  /** From an `AmountField`, as the API writes it. */
+  amount(name: string): string {
+    return this.text(name).replace(',', '.');
+  }
+
   /** Split at spaces and commas. */
   words(name: string): string[] {
     return this.text(name)

@@ -8,7 +8,7 @@ export type Agent = Item<'listVaultAgents'>;
 
 /** Moves the decimal point in the text, where multiplying would leave 0.07 as 7.000000000000001. */
 export const centsIn = (form: Values, name: string): number | null =>
-  form.text(name) ? Number(`${form.text(name)}e2`) : null;
+  form.text(name) ? Number(`${form.amount(name)}e2`) : null;
 
 export const amountText = (cents: number): string => (cents / 100).toFixed(9).replace(/\.?0+$/, '');
 

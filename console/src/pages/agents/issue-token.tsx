@@ -42,7 +42,7 @@ export function IssueToken({ agentId }: { agentId: string }): ReactNode {
       scope: form.words('scope'),
       ttl: form.number('ttl'),
       intent: form.optional('intent'),
-      spend_limit: form.optional('limit'),
+      spend_limit: form.amount('limit') || undefined,
       target_service: form.optional('target'),
     };
     const reply = await api.call('issueToken', { body });

@@ -8,11 +8,27 @@ import { count, duration, plural } from '../../ui/format';
 import { Card } from '../../ui/layout';
 import { Empty, Loaded } from '../../ui/states';
 import { Table } from '../../ui/table';
-import { Budget, CostChart, LatencyChart, type Period, PeriodPicker, RequestsChart } from '../usage-charts';
+import {
+  Budget,
+  CostChart,
+  DAY_MS,
+  LatencyChart,
+  type Period,
+  PeriodPicker,
+  RequestsChart,
+} from '../usage-charts';
 import type { Agent } from './agent-fields';
 import { AllowedDomains } from './allowed-domains';
 
 type Summary = Reply<'getAgentUsageSummary'>;
+
+/** A budget starts afresh with each month in UTC, so days beyond that mean nothing. */
+function lasting(days: number): string {
+  const now = new Date();
+  const renewsMs = Date.UTC(now.getUTCFullYear(), now.getUTCMonth() + 1);
+  if (now.getTime() + days * DAY_MS >= renewsMs) return 'All month at this rate';
+  return days < 1 ? 'Under a day at this rate' : `${plural(Math.round(days), 'more day')} at this rate`;
+}
 
 function Limits({ agent, summary }: { agent: Agent; summary: Summary }): ReactNode {
   const limit = (value: number | null): string => (value === null ? 'No limit' : count(value));
@@ -21,10 +37,7 @@ function Limits({ agent, summary }: { agent: Agent; summary: Summary }): ReactNo
       <Budget name="This month" spentCents={summary.spentThisMonthCents} budgetCents={summary.budgetCents} />
       <Facts
         of={{
-          'Budget lasts':
-            summary.daysUntilBudget === null
-              ? null
-              : `${plural(Math.round(summary.daysUntilBudget), 'more day')} at this rate`,
+          'Budget lasts': summary.daysUntilBudget === null ? null : lasting(summary.daysUntilBudget),
           'Requests a minute': limit(agent.rpmLimit),
           'Requests a day': limit(agent.rpdLimit),
           'Target domains': <AllowedDomains agent={agent} />,

@@ -5,10 +5,9 @@ import { guest, isRefusal, type Reply, signIn } from '../../api/client';
 import { Button, LinkButton } from '../../ui/button';
 import { Gate } from '../../ui/layout';
 import { Loaded, Notice } from '../../ui/states';
+import { keepRegistration, keptRegistration } from './registration';
 import { CompanyStep, ContactStep, LocationStep, PlanStep } from './wizard-steps';
 
-/** The tab keeps the registration's token, which lasts an hour and opens no account, so that a reload resumes. */
-const RESUME_KEY = 'keyledger.registration';
 const STEPS = ['You', 'Company', 'Location', 'Plan'];
 
 interface Begun {
@@ -113,15 +112,15 @@ function Finished({ checkoutUrl }: Outcome): ReactNode {
 export default function Wizard(): ReactNode {
   const [outcome, setOutcome] = useState<Outcome>();
   const [begun, setBegun] = useState<Begun | undefined>(() => {
-    const token = sessionStorage.getItem(RESUME_KEY);
+    const token = keptRegistration();
     return token ? { token } : undefined;
   });
   function begin(token: string, password: string): void {
-    sessionStorage.setItem(RESUME_KEY, token);
+    keepRegistration(token);
     setBegun({ token, password });
   }
   function forget(finished?: Outcome): void {
-    sessionStorage.removeItem(RESUME_KEY);
+    keepRegistration(undefined);
     setBegun(undefined);
     setOutcome(finished);
   }

@@ -20,7 +20,7 @@ function RechargeControls({
   recharge: Recharge;
 }): ReactNode {
   function save(form: Values): Promise<unknown> {
-    const body = { thresholdEur: form.text('threshold'), amountEur: form.text('amount') };
+    const body = { thresholdEur: form.amount('threshold'), amountEur: form.amount('amount') };
     return hasMandate
       ? api.call('changeAutoRecharge', { body })
       : checkOut((redirectUrl) => api.call('setUpAutoRecharge', { body: { ...body, redirectUrl } }));
@@ -68,7 +68,7 @@ function AddCredit(): ReactNode {
   if (!instance.payment_providers.includes('mollie'))
     return <p className="muted">This instance takes no payments. Its operator can grant you credit.</p>;
   const topUp = (form: Values): Promise<void> =>
-    checkOut((redirectUrl) => api.call('topUp', { body: { amountEur: form.text('amount'), redirectUrl } }));
+    checkOut((redirectUrl) => api.call('topUp', { body: { amountEur: form.amount('amount'), redirectUrl } }));
   return (
     <Loaded query={query}>
       {(recharge) => (

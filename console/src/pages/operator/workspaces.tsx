@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import { randomKey } from '../../../../src/client/client';
 import { api, type Item } from '../../api/client';
 import { useApi } from '../../api/queries';
 import { useViewer } from '../../app/viewer';
@@ -21,8 +22,11 @@ const FILTERS = [
 function GrantFields({ params }: { params: { workspace_id: string } }): ReactNode {
   const { money, instance } = useViewer();
   const balance = useApi('getAnyBalance', { params }).data;
+  // Pressing Grant again after a lost reply must not give the credit twice.
+  const [grant] = useState(randomKey);
   return (
     <>
+      <input type="hidden" name="grant" value={grant} />
       <AmountField
         label={`Amount in ${instance.currency}`}
         name="amount"
@@ -74,7 +78,8 @@ function Controls({
         onSubmit={(form) =>
           api.call('grantCredit', {
             params,
-            body: { amount: form.text('amount'), reason: form.text('reason') },
+            body: { amount: form.amount('amount'), reason: form.text('reason') },
+            idempotencyKey: `${form.text('grant')}:${form.amount('amount')}`,
           })
         }
       >

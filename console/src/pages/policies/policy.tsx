@@ -16,6 +16,11 @@ import { blankRule, draftOf, RuleEditor, RuleList, ruleOf } from './rules';
 
 type Policy = Reply<'getPolicy'>;
 
+/** On a phone the report is below the form, where it could be saved unseen. */
+function reveal(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: 'nearest' });
+}
+
 /** The form saves only what it has just backtested: any change to what the policy does asks for another. */
 function Editor({ policy }: { policy?: Policy }): ReactNode {
   const navigate = useNavigate();
@@ -65,7 +70,9 @@ function Editor({ policy }: { policy?: Policy }): ReactNode {
       </Card>
       <Card title="Backtest" note="The last 30 days of requests, judged again with this draft">
         {report ? (
-          <BacktestReport report={report} />
+          <div ref={reveal} className="stack revealed">
+            <BacktestReport report={report} />
+          </div>
         ) : (
           <Empty icon="policy" title="See the effect first">
             Run the backtest, and then you can save. It changes nothing.

@@ -71,6 +71,17 @@ function Details({ run }: { run: Run }): ReactNode {
   );
 }
 
+/** The start of its input. Only lists have that, so it is looked up among the run's siblings or the newest runs. */
+function Asked({ run: { id, parent_response_id: parent } }: { run: Run }): ReactNode {
+  const newest = useApi('listResponses', { query: { limit: 100 } }, { enabled: !parent });
+  const siblings = useApi(
+    'listResponseChildren',
+    { params: { response_id: parent ?? '' } },
+    { enabled: !!parent },
+  );
+  return (parent ? siblings : newest).data?.data.find((each) => each.id === id)?.input_preview;
+}
+
 function Progress({ run }: { run: Run }): ReactNode {
   const params = { response_id: run.id };
   const events = useApi(
@@ -118,6 +129,7 @@ export default function RunPage(): ReactNode {
     <Page
       title={`Run ${shortId(id)}`}
       back={['/runs', 'Runs']}
+      note={run && <Asked run={run} />}
       badge={run && <Status of={run.status} />}
       actions={run && can('responses:cancel') && <Controls run={run} />}
     >
