@@ -162,6 +162,37 @@ describe('the proxy, forwarding', () => {
     assert.equal(provider.requests[1].headers['idempotency-key'], 'once');
   });
 
+  it('answers 502, and charges nothing, for a short reply that breaks off', async () => {
+    const { key, agentId } = await proxyAgent(account, { provider: 'resend' });
+    const head = { 'content-length': PROVIDER_KEY.length };
+    provider.reply(
+      { raw: (response) => response.writeHead(200, head).write('sk', () => response.destroy()) },
+      { raw: (response) => response.writeHead(200, head).end(PROVIDER_KEY) },
+    );
+    const send = () => server.as(key).post('/proxy/resend/emails', {});
+    await refused(send(), 502, 'connection_lost');
+    assert.equal((await send()).text, '*'.repeat(PROVIDER_KEY.length));
+    assert.deepEqual(
+      (await callsOf(account, agentId)).map(({ statusCode, costCents }) => [statusCode, costCents]),
+      [
+        [200, 0.1],
+        [502, 0],
+      ],
+    );
+  });
+
+  it('outlives a compressed reply that is cut short, and passes an empty one on', async () => {
+    const { key } = await proxyAgent(account, { provider: 'vercel' });
+    const zipped = (bytes) => ({
+      raw: (response) =>
+        response.writeHead(200, { 'content-encoding': 'gzip', 'content-length': bytes.length }).end(bytes),
+    });
+    provider.reply(zipped(gzipSync('hello').subarray(0, 15)), zipped(''));
+    await assert.rejects(server.as(key).get('/proxy/vercel/a'), TypeError);
+    const { status, text } = await server.as(key).get('/proxy/vercel/a');
+    assert.deepEqual([status, text], [200, '']);
+  });
+
   it('takes a reply from the provider no faster than the client reads it', async () => {
     const { key } = await proxyAgent(account, { provider: 'vercel' });
     const megabyte = Buffer.alloc(2 ** 20);

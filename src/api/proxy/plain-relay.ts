@@ -1,10 +1,13 @@
 // A call that is not metered by tokens. Both bodies stream, each at the pace of its reader.
 import { PassThrough, type Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { decoded } from '../../commands/metering/reply-body.js';
+import { decoded, readWhole } from '../../commands/metering/reply-body.js';
 import type { EgressResponse } from '../../ports/egress.js';
 import type { Http } from '../core/route.js';
-import { interruptOnLeaving, type Relay, relayError, settleAndBeginReply } from './relay.js';
+import { endWith, interruptOnLeaving, type Relay, relayError, settleAndBeginReply } from './relay.js';
+
+/** A reply that says it is no longer is read first, so that if it breaks the client can still be told why. */
+const SHORT_REPLY_BYTES = 64 * 1024;
 
 /** A copy, since a failed exchange destroys its body, and the client's connection must still carry our answer. */
 function uploadOf({ req }: Http): Readable | undefined {
@@ -29,7 +32,10 @@ export async function relayPlain(relay: Relay): Promise<void> {
   // A stored object must arrive byte for byte, whatever its encoding or content.
   const untouched = hasNoBody(relay, sent) || call.plan.upstream.auth === 'sigv4';
   const reply = untouched ? sent : decoded(sent);
+  const short = !hasNoBody(relay, sent) && Number(reply.headers['content-length']) <= SHORT_REPLY_BYTES;
+  const whole = short ? await readWhole(reply.body) : undefined;
   await settleAndBeginReply(relay, reply, { status: reply.status });
+  if (whole) return endWith(relay, untouched ? whole : call.contentRedactor.bytes(whole));
   if (reply.headers['content-length'] === undefined) http.res.flushHeaders();
   interruptOnLeaving(relay, () => true);
   // A failure here cuts the client's connection, which is the only way left to say that the body is not whole.

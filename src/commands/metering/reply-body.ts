@@ -26,16 +26,19 @@ export function readFailure(error: unknown): Refusal {
 /** The reply without its Content-Encoding. */
 export function decoded(reply: EgressResponse): EgressResponse {
   if (reply.headers['content-encoding'] === undefined) return reply;
-  const { 'content-encoding': label, 'content-length': _length, ...headers } = reply.headers;
+  const { 'content-encoding': label, 'content-length': length, ...headers } = reply.headers;
   const encoding = String(label).trim().toLowerCase();
   if (encoding === 'identity' || encoding === '') return reply;
+  if (length === '0') return { ...reply, headers };
   const decoder = DECODERS.get(encoding);
   if (!decoder) {
     reply.body.destroy();
     throw badReply('has a Content-Encoding other than gzip, deflate or br');
   }
-  // A failure of either stream reaches whoever reads the last.
-  return { status: reply.status, headers, body: pipeline(reply.body, decoder(), () => {}) };
+  // A failure of either stream reaches whoever reads the last. A decoder finds its input cut short only after the
+  // pipeline has stopped listening, and if nobody reads yet, that must not end the process.
+  const body = decoder().on('error', () => {});
+  return { status: reply.status, headers, body: pipeline(reply.body, body, () => {}) };
 }
 
 /** By events: iterating a stream costs several times as much, and most bodies are one chunk. */
