@@ -324,6 +324,19 @@ describe('the proxy, forwarding', () => {
       assert.ok(stored.equals(await bytesOf(s3.getObject({ Bucket, Key: 'big' }))));
     });
 
+    it("signs what other clients send too: an empty DELETE with a length, a Date, a path's bare marks", async () => {
+      const { key } = await proxyAgent(account, { provider: 's3', assignment: { credentials: AWS } });
+      const send = async (method, headers) => {
+        const path = '/proxy/s3/files/raw%2F[1]';
+        const { request, response } = rawRequest(server, key, { method, path, headers });
+        request.end();
+        return (await response).resume().statusCode;
+      };
+      assert.equal(await send('PUT', { date: 'yesterday' }), 200);
+      assert.ok(buckets.objects.has('/files/raw/[1]'));
+      assert.equal(await send('DELETE', { 'content-length': 0 }), 204);
+    });
+
     it('refuses in XML, and holds the source of a copy to the allowed paths too', async () => {
       const s3 = await client({ allowedPaths: ['/files/open/*'] });
       const denied = { name: 'path_not_permitted', message: /allows only the paths \/files\/open\/\*/ };

@@ -30,16 +30,24 @@ function basicToken({ username, password }: { username: string; password: string
   return Buffer.from(`${username}:${password}`).toString('base64');
 }
 
+/** The rest go unsigned: the HTTP client drops a Content-Length of 0, and the signer would take its time from Date. */
+const SIGNED_HEADER = /^(?:x-amz-.*|content-md5|content-type)$/;
+
+/** If the signer meets one of these it escapes the whole path again, and "%2F" then names another object. */
+const UNESCAPED = /[^\w;,/?:@&=+$.!~*'()%-]/g;
+
 function signed(
   request: RequestHead,
   host: string,
   credentials: Extract<Credentials, { region: string }>,
 ): RequestHead {
   const { method } = request;
+  const path = request.path.replace(UNESCAPED, encodeURIComponent);
+  const toSign = Object.entries(request.headers).filter(([name]) => SIGNED_HEADER.test(name));
   // A hash that the caller gave stays: S3 then checks the body against it, and we need not read the body first.
-  const headers = { 'x-amz-content-sha256': 'UNSIGNED-PAYLOAD', ...request.headers };
+  const headers = { 'x-amz-content-sha256': 'UNSIGNED-PAYLOAD', ...Object.fromEntries(toSign) };
   const result = aws4.sign(
-    { service: 's3', region: credentials.region, host, method, path: request.path, headers },
+    { service: 's3', region: credentials.region, host, method, path, headers },
     {
       accessKeyId: credentials.access_key_id,
       secretAccessKey: credentials.secret_access_key,
@@ -52,8 +60,8 @@ function signed(
   ]);
   return {
     method,
-    path: result.path ?? request.path,
-    headers: Object.fromEntries(all.filter(([name]) => name !== 'host')),
+    path: result.path ?? path,
+    headers: { ...request.headers, ...Object.fromEntries(all.filter(([name]) => name !== 'host')) },
   };
 }
 

@@ -20,7 +20,6 @@ export interface Provider {
   readonly auth: 'bearer' | 'x-api-key' | 'sigv4' | 'none';
   /** The operator's credential. Calls on it debit credits. */
   readonly apiKey?: string;
-  readonly aws?: AwsCredential;
   readonly pricePerRequest?: bigint;
 }
 
@@ -59,7 +58,6 @@ const providerEntry = z.strictObject({
   baseUrl: httpUrl.optional(),
   auth: z.enum(['bearer', 'x-api-key']).optional(),
   apiKeyEnv: z.string().optional(),
-  aws: z.strictObject(awsFields).optional(),
   pricePerRequest: amountInput.optional(),
 });
 
@@ -76,7 +74,7 @@ function providerOf(slug: string, entry: ProviderEntry, raw: RawSettings): Provi
   const baseUrl = entry.baseUrl ?? builtIn?.baseUrl;
   if (!baseUrl) throw fail('.baseUrl: is required');
   const auth = entry.auth ?? builtIn?.auth ?? (entry.apiKeyEnv ? 'bearer' : 'none');
-  if (auth === 'sigv4' ? entry.apiKeyEnv : entry.aws) throw fail(': s3 takes aws, and the others apiKeyEnv');
+  if (auth === 'sigv4' && entry.apiKeyEnv) throw fail('.apiKeyEnv: each workspace brings its own credential');
   return {
     slug,
     displayName: entry.displayName ?? builtIn?.displayName ?? slug,
@@ -84,7 +82,6 @@ function providerOf(slug: string, entry: ProviderEntry, raw: RawSettings): Provi
     builtIn: builtIn !== undefined,
     auth,
     apiKey: entry.apiKeyEnv && secretFrom(raw, entry.apiKeyEnv, `${setting}.apiKeyEnv`),
-    aws: entry.aws && awsCredentialOf(entry.aws, raw, `${setting}.aws`),
     pricePerRequest: entry.pricePerRequest,
   };
 }
