@@ -365,6 +365,32 @@ describe('the proxy, forwarding', () => {
       await ok(server.as(key).get('/proxy/vercel/a'));
     });
 
+    it("counts a stream's error event only if it is not the caller's doing", async () => {
+      const own = await signUp(server);
+      const { key, agentId } = await proxyAgent(own);
+      const stream = () =>
+        server.as(key).post('/proxy/openai/v1/responses', { model: 'small', stream: true });
+      async function failInStream(event) {
+        const text = `data: ${JSON.stringify(event)}\n\n`;
+        provider.always({
+          raw: (response) => response.writeHead(200, { 'content-type': 'text/event-stream' }).end(text),
+        });
+        for (let call = 0; call < 5; call += 1) assert.equal((await stream()).text, text);
+        return (await callsOf(own, agentId))[0].statusCode;
+      }
+      for (const event of [
+        { type: 'error', error: { type: 'invalid_request_error', code: 'context_length_exceeded' } },
+        { type: 'error', code: 'insufficient_quota' },
+        { type: 'response.failed', response: { error: { code: 'failed_to_download_image' } } },
+        { error: { code: 400 } },
+      ])
+        assert.equal(await failInStream(event), 400);
+      assert.equal(await failInStream({ type: 'error', code: 'server_error' }), 502);
+      await refused(stream(), 503, 'circuit_open');
+      provider.always({});
+      await ok(chat(server, (await proxyAgent(account)).key));
+    });
+
     it('opens on faults, tries one call after the cooldown, and closes when it succeeds', async () => {
       const { key } = await proxyAgent(account, { provider: 'vercel' });
       const call = () => server.as(key).get('/proxy/vercel/a');

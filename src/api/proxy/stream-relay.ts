@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import type { Refusal } from '../../base/errors.js';
 import { isRecord } from '../../base/json.js';
+import { blamesCaller } from '../../commands/metering/breakers.js';
 import type { Outcome } from '../../commands/metering/call.js';
 import { badReply, readFailure } from '../../commands/metering/reply-body.js';
 import type { MeteredApi, UsageMeter } from '../../commands/metering/usage.js';
@@ -34,6 +35,7 @@ function isUsageChunk({ json }: Frame): boolean {
 export class StreamRelay {
   private ending: 'complete' | 'failed' | undefined;
   private sawEvent = false;
+  private callersError = false;
   /** From the last event on, text waits for the settlement: a client that sees the end has been charged. */
   private withheld = '';
 
@@ -71,6 +73,7 @@ export class StreamRelay {
       this.metering.meter.event(frame.json);
       this.sawEvent ||= frame.json !== undefined;
       this.ending ??= endingOf(frame);
+      if (this.ending === 'failed') this.callersError ||= blamesCaller(frame.json);
       if (this.metering.hidesUsageChunk && isUsageChunk(frame)) continue;
       if (!this.ending) text += call.contentRedactor.text(frame.text);
       else
@@ -104,9 +107,9 @@ export class StreamRelay {
     }
     if (this.ending !== 'failed') return { status: this.reply.status, usage };
     return {
-      status: 502,
+      status: this.callersError ? 400 : 502,
       errorCode: 'provider_error',
-      health: 'faulted',
+      health: this.callersError ? 'answered' : 'faulted',
       usage: usage.tokens.output > 0 ? usage : undefined,
     };
   }

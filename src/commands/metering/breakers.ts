@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { Refusal } from '../../base/errors.js';
+import { isRecord } from '../../base/json.js';
 
 export type BreakerState = 'CLOSED' | 'HALF_OPEN' | 'OPEN';
 
@@ -84,4 +85,17 @@ export class Breakers {
 /** A 4xx is the caller's doing, and 501 says only that the caller asked for something that is not there. */
 export function healthOf(status: number): Health {
   return status >= 500 && status !== 501 ? 'faulted' : 'answered';
+}
+
+const CALLERS_ERROR =
+  /^4\d\d$|invalid_|context_length|image|policy|content_filter|quota|billing|rate_limit|authentication|permission|not_found|too_large/;
+
+/** Whether a stream's error event says what a 4xx would. The Responses API refuses a long prompt after its 200. */
+export function blamesCaller(event: unknown): boolean {
+  if (!isRecord(event)) return false;
+  const { error = event } = isRecord(event.response) ? event.response : event;
+  return (
+    isRecord(error) &&
+    [error.type, error.code].some((name) => typeof name !== 'object' && CALLERS_ERROR.test(String(name)))
+  );
 }
