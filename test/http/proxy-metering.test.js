@@ -20,7 +20,7 @@ import {
   rawRequest,
   useProxy,
 } from '../support/proxy.js';
-import { PROVIDER_KEY, proxyAgent } from '../support/vault.js';
+import { assignProvider, PROVIDER_KEY, proxyAgent } from '../support/vault.js';
 
 const CACHED = { usage: { input: 1000, cached: 800, output: 100 } };
 
@@ -277,6 +277,21 @@ describe('the proxy, with models', () => {
     server.clock.advance(headers.get('retry-after') * 1000);
     await ok(chat(server, key));
     assert.equal((await refused(chat(server, key), 429)).body.error.rule, 'requests_per_day');
+  });
+
+  it('shows the daily limit through both SDKs, which would otherwise sleep until midnight', async () => {
+    server.clock.set(Math.ceil(server.clock.now() / 86_400_000) * 86_400_000);
+    const { key, agentId } = await proxyAgent(account, { rpdLimit: 1 });
+    await assignProvider(account, agentId, 'anthropic');
+    await ok(chat(server, key));
+    const { headers } = await refused(chat(server, key), 429, 'rate_limited');
+    assert.deepEqual([headers.get('retry-after'), headers.get('x-should-retry')], ['86400', 'false']);
+    const [shown, retrying] = [{ status: 429, message: /limit of 1 requests a day/ }, { maxRetries: 2 }];
+    await assert.rejects(openaiOf(server, key).chat.completions.create(DIME_CALL, retrying), shown);
+    await assert.rejects(
+      anthropicOf(server, key).messages.create({ ...DIME_CALL, model: 'claude' }, retrying),
+      shown,
+    );
   });
 
   it('refuses a bad body before anything is held or sent', async () => {

@@ -27,6 +27,9 @@ import type { Usage } from './usage.js';
 export const HOLD_MS = 2 * MINUTE_MS;
 export const MAX_CALL_MS = HOUR_MS;
 
+/** Longer than any wait under a limit for each minute. */
+const MAX_RETRY_SECONDS = 120;
+
 /** A node's ways out to providers. */
 export interface Lines {
   readonly egress: Egress;
@@ -85,6 +88,14 @@ function withFittingCap(
     ...options,
     details: { ...options.details, max_output_tokens: fits },
   });
+}
+
+/** The model SDKs sleep through any Retry-After in silence, and a daily limit's can be hours. */
+function withoutLongRetry(refusal: Refusal): Refusal {
+  const { kind, code, message, options } = refusal;
+  if ((options.retryAfterSeconds ?? 0) <= MAX_RETRY_SECONDS) return refusal;
+  const headers = { ...options.headers, 'x-should-retry': 'false' };
+  return new Refusal(kind, code, message, { ...options, headers });
 }
 
 function worstCaseOf({ model, upstream }: CallPlan): bigint {
@@ -218,6 +229,7 @@ export async function beginMeteredCall(
     return new MeteredCall(ctx, egress, plan, hold, reportHealth);
   } catch (error) {
     reportHealth('unknown', ctx.now());
-    throw model && error instanceof SpendRefusal ? withFittingCap(error, model) : error;
+    if (model && error instanceof SpendRefusal) throw withFittingCap(error, model);
+    throw error instanceof Refusal ? withoutLongRetry(error) : error;
   }
 }
