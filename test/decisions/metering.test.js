@@ -162,4 +162,17 @@ describe('a latency histogram', () => {
       seeded,
     );
   });
+
+  it('counts each byte of a PDF or a recording, but does not estimate them as text', () => {
+    const data = 'A'.repeat(400_000);
+    const tokensOf = (part) => inputTokensOf({ messages: [{ content: [part] }] }, 400_100);
+    for (const part of [
+      { type: 'file', file: { file_data: data } },
+      { type: 'input_file', file_data: data },
+      { type: 'input_audio', input_audio: { data } },
+      { type: 'document', source: { type: 'base64', data } },
+    ])
+      assert.deepEqual(tokensOf(part), { most: 400_100, likely: 10_025 });
+    assert.equal(tokensOf({ type: 'document', source: { type: 'text', data } }).likely, 100_025);
+  });
 });

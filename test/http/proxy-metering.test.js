@@ -353,6 +353,36 @@ describe('the proxy, with models', () => {
     assert.equal(models.requests.length, 2);
   });
 
+  it("keeps a managed account from the operator's files, and from what tokens do not pay for", async () => {
+    const { key } = await proxyAgent(await signUp(server), { assignment: { mode: 'managed' } });
+    const respond = (fields) =>
+      server.as(key).post('/proxy/openai/v1/responses', { model: 'small', ...fields });
+    const saying = (part) => [{ role: 'user', content: [part] }];
+    for (const fields of [
+      { input: [{ type: 'item_reference', id: 'msg_1' }] },
+      { input: [{ id: 'msg_1' }] },
+      { input: saying({ type: 'input_file', file_id: 'file_1' }) },
+      { messages: saying({ type: 'file', file: { file_id: 'file_1' } }) },
+      { messages: saying({ type: 'document', source: { type: 'file', file_id: 'file_1' } }) },
+      ...['web_search', 'mcp', 'advisor_20260301'].map((type) => ({ tools: [{ type }] })),
+      { mcp_servers: [{ name: 'a' }] },
+      { fallbacks: 'default' },
+      { service_tier: 'priority' },
+      { speed: 'fast' },
+    ]) {
+      const { body } = await refused(respond(fields), 403, 'not_available_managed');
+      assert.equal(body.error.param, Object.keys(fields)[0]);
+    }
+    assert.equal(models.requests.length, 0);
+    await ok(
+      respond({
+        input: [...messages, { type: 'function_call', id: 'fc_1' }, { id: 'msg_1', role: 'assistant' }],
+        tools: [{ type: 'function' }, { name: 'untyped' }, { type: 'bash_20250124' }],
+        service_tier: 'flex',
+      }),
+    );
+  });
+
   describe('when the provider fails', () => {
     const html = { raw: (response) => response.end('<html>') };
     const badGzip = { raw: (response) => response.writeHead(200, { 'content-encoding': 'gzip' }).end('{}') };

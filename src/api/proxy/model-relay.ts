@@ -4,12 +4,8 @@ import { findJsonFault, isRecord } from '../../base/json.js';
 import { endOfTurn } from '../../base/waiting.js';
 import type { Context } from '../../commands/core/context.js';
 import type { CallPlan, ModelQuote } from '../../commands/metering/call.js';
-import {
-  inputTokensOf,
-  quoteModel,
-  requireFitForManaged,
-  requireNoBudget,
-} from '../../commands/metering/quote.js';
+import { requireFitForManaged } from '../../commands/metering/managed.js';
+import { inputTokensOf, quoteModel, requireNoBudget } from '../../commands/metering/quote.js';
 import { badReply, decoded, jsonOrNothing, readWhole } from '../../commands/metering/reply-body.js';
 import { type MeteredApi, UsageMeter } from '../../commands/metering/usage.js';
 import type { EgressResponse } from '../../ports/egress.js';

@@ -1,11 +1,11 @@
 // What a request to a provider can cost at most.
 import { Refusal } from '../../base/errors.js';
-import { isRecord } from '../../base/json.js';
 import { catalogueSettings, findModel, type PriceCatalogue } from '../../settings/sections/catalogue.js';
 import type { Context } from '../core/context.js';
 import type { Destination } from '../provider/upstream.js';
 import { activeWorkspace } from '../workspace/active.js';
 import type { CallPlan, ModelQuote } from './call.js';
+import { fileOf, imageOf, partsOf } from './input-parts.js';
 import { CHARACTERS_PER_TOKEN, type MeteredApi } from './usage.js';
 
 const METERED_ROUTE = /^(?:\/v\d\w*)?\/(chat\/completions|responses|messages|embeddings)$/;
@@ -31,7 +31,8 @@ const CAP_FIELDS = {
 
 /** An image's tokens depend on its size in pixels, which providers limit, and not on its bytes. */
 const IMAGE_TOKENS = { most: 50_000, likely: 1500 };
-const IMAGE_DEPTH = 8;
+/** A PDF or a recording is mostly not text. A page of 60 kB takes some 2,000 tokens. */
+const FILE_CHARACTERS_PER_TOKEN = 40;
 const MAX_REPLIES = 128;
 
 export function servesModels({ models }: PriceCatalogue, slug: string): boolean {
@@ -77,31 +78,23 @@ export async function requireNoBudget(
   );
 }
 
-/**
- * The text of each image, empty for one that is given by reference. Only where the APIs take an image: anywhere
- * else a data URL is text, and costs as text.
- */
-function imagesIn(part: unknown, depth = 0): string[] {
-  if (depth === IMAGE_DEPTH) return [];
-  if (Array.isArray(part)) return part.flatMap((item) => imagesIn(item, depth + 1));
-  if (!isRecord(part)) return [];
-  const { type, source, image_url: link } = part;
-  const image = type === 'image' && isRecord(source) ? source.data : isRecord(link) ? link.url : link;
-  if (typeof image === 'string') return [image];
-  if (type === 'image' || type === 'input_image') return [''];
-  return imagesIn(part.content ?? part.output, depth + 1);
-}
-
 /** No token is shorter than a byte. */
 export function inputTokensOf(
   body: Record<string, unknown>,
   bodyBytes: number,
 ): { most: number; likely: number } {
-  const images = imagesIn(body.messages ?? body.input).map((image) => image.length);
-  const textBytes = images.reduce((bytes, image) => bytes - image, bodyBytes);
+  let [images, imageBytes, fileBytes] = [0, 0, 0];
+  for (const part of partsOf(body)) {
+    const image = imageOf(part);
+    if (image === undefined) fileBytes += fileOf(part).length;
+    else [images, imageBytes] = [images + 1, imageBytes + image.length];
+  }
+  const textBytes = bodyBytes - imageBytes - fileBytes;
   return {
-    most: textBytes + images.length * IMAGE_TOKENS.most,
-    likely: Math.ceil(textBytes / CHARACTERS_PER_TOKEN) + images.length * IMAGE_TOKENS.likely,
+    most: textBytes + fileBytes + images * IMAGE_TOKENS.most,
+    likely:
+      Math.ceil(textBytes / CHARACTERS_PER_TOKEN + fileBytes / FILE_CHARACTERS_PER_TOKEN) +
+      images * IMAGE_TOKENS.likely,
   };
 }
 
@@ -141,22 +134,4 @@ export function quoteModel(
       fields.find((field) => body[field] === cap) ??
       (api === 'chat' ? (model?.maxTokensField ?? 'max_tokens') : fields[0]),
   };
-}
-
-const SHARED_STATE_FIELDS = ['previous_response_id', 'conversation', 'prompt', 'container'];
-const HOSTED_TOOL =
-  /^(?:web_search|web_fetch|file_search|code_interpreter|code_execution|image_generation|shell)/;
-
-/** The operator's account is shared by all workspaces, and only its tokens are priced. */
-export function requireFitForManaged(body: Record<string, unknown>): void {
-  const tools: unknown[] = Array.isArray(body.tools) ? body.tools : [];
-  const field =
-    [...SHARED_STATE_FIELDS, 'background', 'web_search_options'].find((name) => body[name]) ??
-    (body.service_tier === 'priority' ? 'service_tier' : undefined) ??
-    (tools.some((tool) => isRecord(tool) && typeof tool.type === 'string' && HOSTED_TOOL.test(tool.type))
-      ? 'tools'
-      : undefined);
-  if (!field) return;
-  const message = `${field}: a managed account cannot use the provider's stored state, hosted tools or priority tier`;
-  throw new Refusal('forbidden', 'not_available_managed', message, { details: { param: field } });
 }
