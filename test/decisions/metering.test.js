@@ -113,6 +113,21 @@ describe('reading a provider', () => {
     });
   });
 
+  it("adds the compactions that Anthropic's totals leave out", () => {
+    const answer = { input_tokens: 20, output_tokens: 5 };
+    const compaction = { input_tokens: 900, cache_read_input_tokens: 100, output_tokens: 30 };
+    const iterations = [
+      { type: 'compaction', ...compaction },
+      { type: 'message', ...answer },
+    ];
+    assert.deepEqual(readUsage('messages', { ...answer, iterations }), {
+      input: 1020,
+      cachedInput: 100,
+      cacheWrite: 0,
+      output: 35,
+    });
+  });
+
   it("treats Anthropic's counts as totals so far, and as an estimate until the first delta", () => {
     const meter = new UsageMeter('messages', 999);
     meter.event({ message: { usage: { input_tokens: 3, cache_read_input_tokens: 4, output_tokens: 1 } } });
@@ -141,6 +156,19 @@ describe('the hold for a request', () => {
     ])
       assert.equal(inputTokensOf(body, 100).most, 50_100);
   });
+
+  it('counts each byte of a PDF or a recording, but does not estimate them as text', () => {
+    const data = 'A'.repeat(400_000);
+    const tokensOf = (part) => inputTokensOf({ messages: [{ content: [part] }] }, 400_100);
+    for (const part of [
+      { type: 'file', file: { file_data: data } },
+      { type: 'input_file', file_data: data },
+      { type: 'input_audio', input_audio: { data } },
+      { type: 'document', source: { type: 'base64', data } },
+    ])
+      assert.deepEqual(tokensOf(part), { most: 400_100, likely: 10_025 });
+    assert.equal(tokensOf({ type: 'document', source: { type: 'text', data } }).likely, 100_025);
+  });
 });
 
 describe('a latency histogram', () => {
@@ -161,18 +189,5 @@ describe('a latency histogram', () => {
       ),
       seeded,
     );
-  });
-
-  it('counts each byte of a PDF or a recording, but does not estimate them as text', () => {
-    const data = 'A'.repeat(400_000);
-    const tokensOf = (part) => inputTokensOf({ messages: [{ content: [part] }] }, 400_100);
-    for (const part of [
-      { type: 'file', file: { file_data: data } },
-      { type: 'input_file', file_data: data },
-      { type: 'input_audio', input_audio: { data } },
-      { type: 'document', source: { type: 'base64', data } },
-    ])
-      assert.deepEqual(tokensOf(part), { most: 400_100, likely: 10_025 });
-    assert.equal(tokensOf({ type: 'document', source: { type: 'text', data } }).likely, 100_025);
   });
 });

@@ -235,9 +235,17 @@ describe('the proxy, with models', () => {
       );
       assert.equal(models.requests.length, 0);
       const { key, agentId } = await proxyAgent(account);
-      const { status, headers } = await chat(server, key, { model: 'unlisted' });
-      assert.deepEqual([status, headers.get('x-keyledger-cost')], [200, null]);
-      assert.equal((await callsOf(account, agentId))[0].estimated, true);
+      models.reply({}, { status: 200, body: {} });
+      for (const path of ['chat/completions', 'images/generations']) {
+        const { status, headers } = await server
+          .as(key)
+          .post(`/proxy/openai/v1/${path}`, { model: 'unlisted' });
+        assert.deepEqual([status, headers.get('x-keyledger-cost')], [200, null]);
+      }
+      assert.deepEqual(
+        (await callsOf(account, agentId)).map(({ estimated }) => estimated),
+        [true, true],
+      );
     });
 
     it('takes an unknown POST to a model provider for a billed one', async () => {

@@ -68,7 +68,8 @@ async function prepare(
       'A managed account calls only chat completions, responses, embeddings and messages',
     );
   }
-  if (kind === 'billed' && upstream.pricePerRequest === undefined) {
+  const unpriced = kind === 'billed' && upstream.pricePerRequest === undefined;
+  if (unpriced) {
     await requireNoBudget(
       ctx,
       plan,
@@ -76,7 +77,7 @@ async function prepare(
       `${slug} may bill for this route, which is not metered`,
     );
   }
-  return { plan, request, model: undefined };
+  return { plan: { unpriced, ...plan }, request, model: undefined };
 }
 
 async function relayAndSettle(relay: Relay, model: ModelRequest | undefined): Promise<void> {

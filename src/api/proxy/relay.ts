@@ -60,7 +60,8 @@ export async function settleAndBeginReply(
   const { http, call } = relay;
   const cost = await call.settle(outcome);
   beginReply(relay, reply);
-  if (cost === undefined || (call.plan.model && !call.plan.model.price)) return;
+  const { model, unpriced } = call.plan;
+  if (cost === undefined || (model ? !model.price : unpriced)) return;
   http.res.setHeader('X-Keyledger-Cost', formatAmount(cost));
   if (outcome.usage?.estimated) http.res.setHeader('X-Keyledger-Cost-Estimated', 'true');
 }

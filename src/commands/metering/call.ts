@@ -57,6 +57,8 @@ export interface CallPlan {
   readonly upstream: Upstream;
   /** Without one, the provider's price per request applies. */
   readonly model?: ModelQuote;
+  /** The provider may bill it, and we have no price. It is free, and marked as an estimate. */
+  readonly unpriced?: boolean;
   /** For the usage log. */
   readonly record: {
     readonly method?: string;
@@ -191,7 +193,7 @@ export class MeteredCall {
     return settleHold(ctx.renewed(), this.hold, {
       cost: costOfOutcome(plan, outcome),
       tokens: usage?.tokens ?? NO_TOKENS,
-      estimated: usage !== undefined && (usage.estimated || !plan.model?.price),
+      estimated: usage ? usage.estimated || !plan.model?.price : plan.unpriced === true && status < 400,
       provider: plan.upstream.slug,
       model: plan.model?.name,
       status,

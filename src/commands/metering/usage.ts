@@ -36,6 +36,18 @@ function countIn(object: unknown, field: string): number {
   return isCount(value) ? value : 0;
 }
 
+/** Anthropic counts the cache beside the input, and OpenAI within it. It also leaves compactions out of its totals. */
+function anthropicCounts(usage: Record<string, unknown>): TokenCounts {
+  const steps: unknown[] = Array.isArray(usage.iterations) ? usage.iterations : [];
+  const compactions = steps.filter((step) => isRecord(step) && step.type === 'compaction');
+  const total = (field: string): number =>
+    compactions.reduce<number>((sum, step) => sum + countIn(step, field), countIn(usage, field));
+  const cachedInput = total('cache_read_input_tokens');
+  const cacheWrite = total('cache_creation_input_tokens');
+  const input = total('input_tokens') + cachedInput + cacheWrite;
+  return { input, cachedInput, cacheWrite, output: total('output_tokens') };
+}
+
 /** Undefined unless `usage` holds the counts that the API must report. */
 export function readUsage(api: MeteredApi, usage: unknown): TokenCounts | undefined {
   if (!isRecord(usage)) return undefined;
@@ -43,12 +55,7 @@ export function readUsage(api: MeteredApi, usage: unknown): TokenCounts | undefi
   const input = usage[named];
   const output = api === 'embeddings' ? 0 : usage[api === 'chat' ? 'completion_tokens' : 'output_tokens'];
   if (!isCount(input) || !isCount(output)) return undefined;
-  if (api === 'messages') {
-    // Anthropic counts the cache beside the input, and OpenAI within it.
-    const cachedInput = countIn(usage, 'cache_read_input_tokens');
-    const cacheWrite = countIn(usage, 'cache_creation_input_tokens');
-    return { input: input + cachedInput + cacheWrite, cachedInput, cacheWrite, output };
-  }
+  if (api === 'messages') return anthropicCounts(usage);
   const details = usage[`${named}_details`];
   const cachedInput = Math.min(input, countIn(details, 'cached_tokens'));
   return {
