@@ -109,6 +109,20 @@ describe('the vault', () => {
     assert.deepEqual(await listed(), []);
   });
 
+  it('ends a key at its expiresAt, which must be a time to come', async () => {
+    const { agentId } = await proxyAgent(account);
+    for (const expiresAt of ['2001-01-01T00:00:00Z', '9999-12-31T23:59:59-23:00', 'soon'])
+      await refused(
+        api.post('/vault/v1/api-keys', { name: 'k', agentId, expiresAt }),
+        400,
+        'validation_error',
+      );
+    const key = await newKey({ agentId, expiresAt: new Date(server.clock.now() + 1000).toISOString() });
+    await ok(chat(server, key));
+    server.clock.advance(1000);
+    await refused(chat(server, key), 401);
+  });
+
   it('keeps ks_ keys to the proxy, and other credentials out of it', async () => {
     const { key } = await proxyAgent(account);
     await refused(server.as(key).get('/vault/v1/projects'), 401);

@@ -21,12 +21,17 @@ const tag = 'Vault: API keys';
 
 const scopeSchema = z.enum(['agent', 'project', 'org']);
 
+/** An offset can carry a time in 9999 over into a year that ISO 8601 cannot write in four digits. */
+const expiry = z.iso
+  .datetime({ offset: true })
+  .refine((time) => Date.parse(time) < Date.UTC(10_000), 'must be a time before the year 10000');
+
 const newKey = z.strictObject({
   name: nameText,
   scope: scopeSchema.default('agent'),
   projectId: orAbsent(idField),
   agentId: orAbsent(idField),
-  expiresAt: orAbsent(z.iso.datetime({ offset: true })),
+  expiresAt: orAbsent(expiry),
 });
 
 const keyInfo = z.object({
