@@ -1,8 +1,11 @@
 import assert from 'node:assert/strict';
+import { Readable } from 'node:stream';
 import { text as textOf } from 'node:stream/consumers';
+import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { EventFrames } from '#src/api/proxy/event-frames.js';
 import { inputTokensOf } from '#src/commands/metering/quote.js';
+import { decoded, readWhole } from '#src/commands/metering/reply-body.js';
 import { readUsage, UsageMeter } from '#src/commands/metering/usage.js';
 import { secretsOf } from '#src/commands/provider/authorize.js';
 import { Redactor } from '#src/commands/provider/redactor.js';
@@ -35,6 +38,16 @@ describe('reading a provider', () => {
       }),
       seeded,
     );
+  });
+
+  it('keeps the failure of a body that does not decode for whoever reads it later', async () => {
+    for (const chunks of [[], [gzipSync('hello').subarray(0, 15)]]) {
+      const headers = { 'content-encoding': 'gzip' };
+      const { body } = decoded({ status: 200, headers, body: Readable.from(chunks) });
+      // Not `once`, which would listen for the error.
+      await new Promise((closed) => body.on('close', closed));
+      await assert.rejects(readWhole(body), { code: 'invalid_provider_reply' });
+    }
   });
 
   it('masks a secret, and nothing else, wherever a body is cut', async () => {
