@@ -7,7 +7,8 @@ import { Catalogue } from '#src/events/core/catalogue.js';
 import { defineEvent } from '#src/events/core/define.js';
 import { on, readModel } from '#src/projections/core/read-model.js';
 import { Reads } from '#src/projections/core/reads.js';
-import { rebuild, runProjectors } from '#src/projections/core/runner.js';
+import { rebuild } from '#src/projections/core/rebuild.js';
+import { runProjectors } from '#src/projections/core/runner.js';
 import { eventually } from '../support/eventually.js';
 import { tempDir } from '../support/temp.js';
 
@@ -68,29 +69,52 @@ describe('the projector runner', () => {
     assert.deepEqual(errors, []);
   });
 
-  it('rebuilds each page on the one before, and commits none with what a later one changed', async () => {
+  describe('in a rebuild', () => {
     const model = readModel('changed_in_place', 1);
     const totals = model.collection('totals');
+    let handled;
+    let committed;
     const projection = model.project([
       on(Ticked, async (_event, batch) => {
         const doc = (await batch.get(totals, 'all')) ?? { id: 'all', count: 0 };
         doc.count += 1;
+        handled += 1;
         batch.put(totals, doc);
       }),
     ]);
-    await Promise.all(Array.from({ length: 1200 }, tick));
-    const [committed, reported] = [[], []];
-    const commit = store.commit.bind(store);
-    store.commit = async (given) => {
-      await new Promise(setImmediate);
-      committed.push(given.writes[0].doc.count);
-      return commit(given);
-    };
-    const deps = { log, store, catalogue: new Catalogue([Ticked]) };
-    assert.equal(await rebuild(deps, [projection], (events) => reported.push(events)), 1200);
-    assert.deepEqual(committed, [500, 1000, 1200]);
-    assert.deepEqual(reported, committed);
-    assert.equal(await countIn({ totals }), 1200);
+    function rebuildWith(beforeCommit, onProgress = () => {}) {
+      [handled, committed] = [0, []];
+      const commit = store.commit.bind(store);
+      store.commit = async (given) => {
+        await beforeCommit();
+        committed.push(given.writes[0].doc.count);
+        return commit(given);
+      };
+      return rebuild({ log, store, catalogue: new Catalogue([Ticked]) }, [projection], onProgress);
+    }
+
+    it('gathers pages behind a slow commit, which holds nothing that they changed', async () => {
+      await Promise.all(Array.from({ length: 1700 }, tick));
+      const reported = [];
+      const slow = () => eventually(() => handled === 1700);
+      assert.equal(await rebuildWith(slow, (events) => reported.push(events)), 1700);
+      assert.deepEqual(committed, [500, 1700]);
+      assert.deepEqual(reported, committed);
+      assert.equal(await countIn({ totals }), 1700);
+    });
+
+    it('reads only so far ahead of a commit, and fails as that does', async () => {
+      const large = { type: 'Ticked', payload: payload.padEnd(3000) };
+      const append = () => log.append(`tick-${randomUUID()}`, -1, [{ id: randomUUID(), ...large }]);
+      await Promise.all(Array.from({ length: 2500 }, append));
+      const failing = async () => {
+        await eventually(() => handled >= 1500);
+        for (let turns = 0; turns < 20; turns += 1) await new Promise(setImmediate);
+        throw new Error('the disk is full');
+      };
+      await assert.rejects(rebuildWith(failing), /the disk is full/);
+      assert.deepEqual([handled, committed], [1500, []]);
+    });
   });
 
   it('brings a new projection up from the start beside the old ones', async () => {

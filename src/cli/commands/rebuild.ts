@@ -2,7 +2,8 @@ import { Command } from 'commander';
 import { SetupError } from '../../base/errors.js';
 import { loadCatalogue } from '../../events/core/catalogue.js';
 import { loadProjections } from '../../projections/core/read-model.js';
-import { ProjectionFailed, rebuild } from '../../projections/core/runner.js';
+import { rebuild } from '../../projections/core/rebuild.js';
+import { ProjectionFailed } from '../../projections/core/runner.js';
 import { loadSettings } from '../../settings/load.js';
 import { progressReporter } from '../progress.js';
 

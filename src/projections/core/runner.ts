@@ -45,7 +45,7 @@ function fadingCount(halfLifeMs: number): (more: number) => number {
 }
 
 /** Gives the function that runs the projections' handlers over a page. */
-function pageHandler(
+export function pageHandler(
   projections: readonly Projection[],
   catalogue: Catalogue,
 ): (page: LogPage, batch: Batch) => Promise<void> {
@@ -118,43 +118,4 @@ export function runProjectors(
     }
   };
   return keepRunning(run, signal, onError);
-}
-
-/**
- * Drops every read model and builds it again up to the present head. Resolves to the number of events. Each page is
- * handled while the one before is being committed.
- */
-export async function rebuild(
-  { log, store, catalogue }: ProjectorDependencies,
-  projections: readonly Projection[],
-  onProgress: (events: number) => void,
-): Promise<number> {
-  await store.dropAll();
-  await store.prepare(projections.flatMap(({ collections }) => collections));
-  const head = await log.head();
-  if (head === START) return 0;
-  const handle = pageHandler(projections, catalogue);
-  const names = projections.map(({ name }) => name);
-  let [from, events] = [START, 0];
-  const commit = async ({ position: to, records }: LogPage, batch: Batch): Promise<void> => {
-    if ((await store.commit({ projections: names, from, to, writes: batch.writes() })) === 'stale')
-      throw new Error('a running node took over the rebuild');
-    [from, events] = [to, events + records.length];
-    onProgress(events);
-  };
-  let last: { page: LogPage; batch: Batch } | undefined;
-  for await (const page of log.follow(START, new AbortController().signal)) {
-    const batch = new Batch(store, last?.batch);
-    await allEnded(last && commit(last.page, last.batch), handle(page, batch));
-    last = { page, batch };
-    if (page.position >= head) break;
-  }
-  if (last) await commit(last.page, last.batch);
-  return events;
-}
-
-/** Fails as the first does, but only once none is still running. */
-async function allEnded(...work: (Promise<void> | undefined)[]): Promise<void> {
-  await Promise.allSettled(work);
-  await Promise.all(work);
 }

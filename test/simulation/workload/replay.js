@@ -1,6 +1,6 @@
 // What must hold once the faults have ended: every effect happens, and a rebuild changes and repeats nothing.
 import { HOUR_MS } from '#src/base/clock.js';
-import { rebuild } from '#src/projections/core/runner.js';
+import { rebuild } from '#src/projections/core/rebuild.js';
 import { LEASE_TTL_MS } from '#src/reactors/core/lease.js';
 import { sleep } from '../world/time.js';
 import { WHOLE_CHAIN } from './people.js';
