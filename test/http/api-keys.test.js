@@ -59,8 +59,9 @@ describe('API keys', () => {
   it('never grant more than their creator has', async () => {
     const narrow = server.as((await create(ann.person, { scopes: ['api_keys:write'] })).api_key);
     await refused(narrow.post('/v1/api_keys', { scopes: ['agents:read'] }), 403, 'insufficient_scope');
-    assert.deepEqual((await create(narrow, { scopes: [] })).scopes, ['api_keys:write']);
-    await refused(ann.person.post('/v1/api_keys', { scopes: ['everything'] }), 400);
+    assert.deepEqual((await create(narrow)).scopes, ['api_keys:write']);
+    for (const scopes of [['everything'], []])
+      await refused(ann.person.post('/v1/api_keys', { scopes }), 400);
 
     const bo = await addMember(server, ann);
     await refused(bo.person.post('/v1/api_keys', { scopes: ['agents:write'] }), 403, 'insufficient_scope');

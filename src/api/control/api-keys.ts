@@ -66,11 +66,11 @@ export const apiKeyRoutes: Route[] = [
     id: 'createApiKey',
     tag,
     summary: 'Create an API key',
-    description: 'The key is shown once. With no `scopes` it gets those of its creator.',
+    description: 'The key is shown once. Without `scopes` it gets those of its creator.',
     access: member('api_keys:write'),
     body: z.strictObject({
       name: orAbsent(nameText),
-      scopes: orAbsent(z.array(z.enum(SCOPES)).max(100)),
+      scopes: orAbsent(z.array(z.enum(SCOPES)).min(1).max(100)),
       expires_at: orAbsent(timeInput),
     }),
     example: { body: { name: 'reporting', scopes: ['responses:read'] } },
@@ -78,7 +78,7 @@ export const apiKeyRoutes: Route[] = [
     reply: keyInfo.extend({ api_key: z.string() }),
     async handle({ ctx, caller, body: { name, scopes, expires_at: expiresAt } }) {
       const key = newKeySecret(ctx, SECRET_KEY_PREFIX);
-      const wanted = { name, scopes: scopes?.length ? scopes : undefined, expiresAt };
+      const wanted = { name, scopes, expiresAt };
       const { state } = await ctx.execute(ApiKeys, key.id, (_none, now) =>
         createApiKey(caller, key, wanted, now),
       );
