@@ -320,6 +320,14 @@ describe('runs', () => {
       assert.match(cut.error.message, /"abort"$/);
     });
 
+    it("opens no circuit with errors that are the caller's", async () => {
+      const error = { code: 'context_length_exceeded', message: 'Too long' };
+      for (let run = 0; run < 6; run += 1) {
+        world.models.reply(raw(`data: ${JSON.stringify({ error })}\n\n`));
+        assert.match((await world.run()).error.message, /Too long$/);
+      }
+    });
+
     it('may interleave tool calls, and give them no id or arguments', async () => {
       const call = (index, fields) => frame({ tool_calls: [{ index, function: fields }] });
       const frames = [

@@ -3,6 +3,7 @@ import { createParser } from 'eventsource-parser';
 import { SECOND_MS } from '../../base/clock.js';
 import type { Refusal } from '../../base/errors.js';
 import { isRecord } from '../../base/json.js';
+import { blamesCaller } from '../../commands/metering/breakers.js';
 import { beginMeteredCall, type MeteredCall } from '../../commands/metering/call.js';
 import { inputTokensOf, requireNoBudget } from '../../commands/metering/quote.js';
 import {
@@ -48,6 +49,8 @@ class Exchange {
   private reasoningTokens = 0;
   /** It answered 200, and then gave an error in place of any output. */
   private declined = false;
+  /** Its stream said what a 4xx would. */
+  private callersError = false;
 
   constructor(
     private readonly call: MeteredCall,
@@ -81,7 +84,7 @@ class Exchange {
       status: refusedWith ?? CALL_STATUS[failure ? (stopped ? 'cancelled' : 'failed') : 'completed'],
       usage,
       errorCode: failure?.code,
-      health: brokeOff ? 'faulted' : undefined,
+      health: brokeOff && !this.callersError ? 'faulted' : undefined,
     });
     if (!usage) return NOTHING_SPENT;
     const estimated = usage.estimated || !this.call.plan.model?.price;
@@ -116,6 +119,7 @@ class Exchange {
     this.reasoningTokens = reasoningTokensIn(data) ?? this.reasoningTokens;
     for (const event of this.decode(data)) {
       this.declined = event.type === 'error' && !this.reply.begun;
+      this.callersError = event.type === 'error' && blamesCaller(data);
       this.reply.take(event.type === 'error' ? { ...event, message: this.shown(event.message) } : event);
     }
   }
