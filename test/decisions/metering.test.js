@@ -109,6 +109,16 @@ describe('reading a provider', () => {
     assert.deepEqual(meter.usage, usage(25, 9, false));
   });
 
+  it('counts thinking in an estimate once, under either name or both', () => {
+    const text = 'x'.repeat(40);
+    const names = [['reasoning'], ['reasoning_content'], ['reasoning', 'reasoning_content']];
+    for (const fields of names) {
+      const meter = new UsageMeter('chat', 30);
+      meter.event({ choices: [{ delta: Object.fromEntries(fields.map((field) => [field, text])) }] });
+      assert.equal(meter.usage.tokens.output, 10, String(fields));
+    }
+  });
+
   it('takes no count that is negative, fractional, missing or absurd', () => {
     for (const prompt_tokens of [-1, 1.5, '7', null, 1e300]) {
       assert.equal(readUsage('chat', { prompt_tokens, completion_tokens: 1 }), undefined);

@@ -24,6 +24,7 @@ const GENERATED_FIELDS = new Set([
   'partial_json',
   'thinking',
   'refusal',
+  'reasoning',
   'reasoning_content',
 ]);
 
@@ -70,7 +71,11 @@ function generatedCharacters(value: unknown, field = '', depth = 0): number {
   if (typeof value === 'string') return GENERATED_FIELDS.has(field) ? value.length : 0;
   if (typeof value !== 'object' || value === null || depth === MAX_DEPTH) return 0;
   let sum = 0;
-  for (const [name, item] of Object.entries(value)) sum += generatedCharacters(item, name, depth + 1);
+  for (const [name, item] of Object.entries(value)) {
+    // Some servers send the same thinking under both names.
+    if (name === 'reasoning' && Reflect.get(value, 'reasoning_content')) continue;
+    sum += generatedCharacters(item, name, depth + 1);
+  }
   return sum;
 }
 
