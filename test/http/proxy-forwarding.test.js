@@ -423,4 +423,25 @@ describe('the proxy, forwarding', () => {
       assert.deepEqual([status, providers.length], ['operational', 6]);
     });
   });
+
+  it('counts the body of a model call against its room for as long as the call outlasts its client', async () => {
+    const { key, agentId } = await proxyAgent(account);
+    const large = () => {
+      const raw = rawRequest(server, key, { method: 'POST', path: '/proxy/openai/v1/chat/completions' });
+      raw.request.end(JSON.stringify({ model: 'small', messages: [] }).padEnd(25 * 2 ** 20));
+      return raw;
+    };
+    const wait = gate();
+    provider.always({});
+    for (const count of [1, 2, 3]) {
+      provider.reply({ wait });
+      const { request } = large();
+      await eventually(() => provider.requests.length === count);
+      request.destroy();
+    }
+    assert.equal((await large().response).resume().statusCode, 503);
+    wait.open();
+    await eventually(async () => (await callsOf(account, agentId)).length === 3);
+    assert.equal((await large().response).resume().statusCode, 200);
+  });
 });

@@ -11,6 +11,7 @@ import {
   unknownProvider,
 } from '../../commands/provider/upstream.js';
 import { proxySettings } from '../../settings/sections/proxy.js';
+import { keepBytes } from '../core/admission.js';
 import type { Http } from '../core/route.js';
 import { type ProxyCaller, splitProxyPath } from './caller.js';
 import { forwardedHeaders } from './headers.js';
@@ -97,7 +98,13 @@ export class Forwarder {
 
   constructor(private readonly lines: Lines) {}
 
-  async forward(ctx: Context, http: Http, caller: ProxyCaller): Promise<void> {
+  /** A call can outlast its client, and its body takes room until it ends. */
+  forward(ctx: Context, http: Http, caller: ProxyCaller): Promise<void> {
+    const letGo = keepBytes(http);
+    return this.carry(ctx, http, caller).finally(letGo);
+  }
+
+  private async carry(ctx: Context, http: Http, caller: ProxyCaller): Promise<void> {
     const { plan, request, model } = await prepare(ctx, http, caller);
     const call = await beginMeteredCall(ctx, this.lines, plan);
     const { timeoutSeconds } = proxySettings.of(ctx.core.settings);
