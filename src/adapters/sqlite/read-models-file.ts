@@ -10,12 +10,13 @@ import type { WrittenFile } from './writer.js';
 const MIGRATIONS = ['CREATE TABLE checkpoints (projection TEXT PRIMARY KEY, position TEXT NOT NULL) STRICT'];
 
 // Without an fsync for each commit, a power cut can lose the last batches, but only together with their
-// checkpoints, so they are projected again.
+// checkpoints, so they are projected again. The WAL is synced at each megabyte: the log's own fsync, which
+// requests wait for, queues behind that one on the disk.
 const PRAGMAS = [
   'page_size = 8192',
   'journal_mode = WAL',
   'synchronous = NORMAL',
-  'wal_autocheckpoint = 10000',
+  'wal_autocheckpoint = 128',
 ];
 
 /** A statement, and its values for each time that it runs. */
