@@ -33,6 +33,22 @@ export function report(work, value, unit, { atLeast, atMost, detail = '' } = {})
   console.error(row.filter(Boolean).join(' | '));
 }
 
+function mediansOf(rounds) {
+  const median = (key) =>
+    percentile(
+      rounds.map((one) => one[key]),
+      0.5,
+    );
+  return Object.fromEntries(Object.keys(rounds[0]).map((key) => [key, median(key)]));
+}
+
+/** Runs `round` several times, and gives the median of each figure that it names. */
+export async function medians(round) {
+  const rounds = [];
+  while (rounds.length < ROUNDS) rounds.push(await round());
+  return mediansOf(rounds);
+}
+
 /** Warms each target up, loads them in alternating rounds, and gives the medians of each. See `load` for a target. */
 export async function measure(...targets) {
   for (const target of targets) await load(target, WARM_UP_SECONDS);
@@ -40,17 +56,7 @@ export async function measure(...targets) {
   for (let round = 0; round < ROUNDS; round += 1) {
     for (const [index, target] of targets.entries()) results[index].push(await load(target, ROUND_SECONDS));
   }
-  return results.map((rounds) =>
-    Object.fromEntries(
-      Object.keys(rounds[0]).map((key) => [
-        key,
-        percentile(
-          rounds.map((one) => one[key]),
-          0.5,
-        ),
-      ]),
-    ),
-  );
+  return results.map(mediansOf);
 }
 
 export function summary({ rate, p50Ms, p99Ms, cpuMs }) {

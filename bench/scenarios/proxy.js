@@ -6,13 +6,13 @@ import { signUp } from '../../test/support/accounts.js';
 import { ok } from '../../test/support/client.js';
 import { messages, proxyOptions } from '../../test/support/proxy.js';
 import { proxyAgent } from '../../test/support/vault.js';
-import { compare, percentile, quick, report, shown } from '../harness/measure.js';
+import { compare, medians, percentile, quick, report, shown } from '../harness/measure.js';
 import { memoryMb, startKeyledger, startPeer } from '../harness/processes.js';
 
 const CHAT = '/v1/chat/completions';
 const CALL = { model: 'small', messages, max_tokens: 100 };
 const LIMITS = { budgetCentsMonthly: 100_000_000, rpmLimit: 10_000_000, rpdLimit: 100_000_000 };
-const [PACED_SECONDS, UPLOAD_MB, STREAM_SECONDS] = quick ? [1, 128, 3] : [15, 1024, 10];
+const [PACED_SECONDS, UPLOAD_MB, STREAM_SECONDS] = quick ? [1, 128, 3] : [10, 1024, 10];
 const STREAMS = 500;
 
 /** A new server each time, so that its peak memory is that of one piece of work. */
@@ -66,8 +66,10 @@ async function rateAndLatency(provider) {
     { server: peer, requests: [{ path: CHAT, headers: throughPeer, body: CALL }], contains: 'Hello there' },
     { atLeast: 2 },
   );
-  const direct = await pacedP95(provider.url + CHAT);
-  const proxied = await pacedP95(`${server.url}/proxy/openai${CHAT}`, headers);
+  const { direct, proxied } = await medians(async () => ({
+    direct: await pacedP95(provider.url + CHAT),
+    proxied: await pacedP95(`${server.url}/proxy/openai${CHAT}`, headers),
+  }));
   report('Latency that the proxy adds at 200 calls a second, p95', proxied - direct, 'ms', {
     atMost: 8,
     detail: `${shown(proxied)} ms against ${shown(direct)} ms direct`,

@@ -6,7 +6,7 @@ import { embeddedDeployment } from '../../test/support/deployment.js';
 import { exportAndVerify, measureQueries } from '../harness/audit-reads.js';
 import { addHistory } from '../harness/history.js';
 import { hotPathOptions, hotPathTargets, hotPathWorkspace } from '../harness/hot-paths.js';
-import { compare, quick, report, shown } from '../harness/measure.js';
+import { compare, medians, quick, report, shown } from '../harness/measure.js';
 import { memoryMb, startKeyledger, startPeer } from '../harness/processes.js';
 import { rebuildRate } from '../harness/rebuild.js';
 
@@ -40,9 +40,14 @@ export async function run() {
     detail: `${shown(rebuilds[1])}/s, against ${shown(rebuilds[0])}/s`,
   });
 
-  const startedAt = performance.now();
-  const aged = await startKeyledger({ ...options, deployment: large });
-  report(`Ready, with ${shown(MANY)} events`, (performance.now() - startedAt) / 1000, 's', { atMost: 2 });
+  let aged;
+  const { seconds } = await medians(async () => {
+    await aged?.stop();
+    const startedAt = performance.now();
+    aged = await startKeyledger({ ...options, deployment: large });
+    return { seconds: (performance.now() - startedAt) / 1000 };
+  });
+  report(`Ready, with ${shown(MANY)} events`, seconds, 's', { atMost: 2 });
   await delay(quick ? 1000 : 10_000);
   report('Memory, idle', memoryMb(aged), 'MB', { atMost: 200 });
   await measureQueries(aged, workspace, MANY);
@@ -61,7 +66,10 @@ export async function run() {
   for (const name of Object.keys(ours)) {
     const { rate } = await compare(`${name} ${scale}`, ours[name], theirs[name], { atLeast: 0.9 });
     if (name === 'Issue')
-      report('Rebuild, events a second, against our own issue rate', rebuilds[1] / rate, '×', { atLeast: 5 });
+      report('Rebuild, events a second, against our own issue rate', rebuilds[1] / rate, '×', {
+        atLeast: 5,
+        detail: `${shown(rebuilds[1])}/s, against ${shown(rate)}/s`,
+      });
   }
   report('Memory at full load', memoryMb(aged, { peak: true }), 'MB', { atMost: 500 });
 }
