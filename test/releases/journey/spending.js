@@ -5,7 +5,8 @@ import { Licenses } from '#src/commands/license/state.js';
 import { Memories, memoryIdOf } from '#src/commands/memory/notes.js';
 import { renewLease } from '#src/commands/run/decide.js';
 import { Runs } from '#src/commands/run/state.js';
-import { ok } from '../../support/client.js';
+import { newToken } from '../../support/agents.js';
+import { ok, refused } from '../../support/client.js';
 import { newLicense } from '../../support/credits.js';
 import { eventually } from '../../support/eventually.js';
 import { A_DIME, chat, DIME_CALL } from '../../support/proxy.js';
@@ -14,6 +15,8 @@ import { proxyAgent } from '../../support/vault.js';
 export async function calls({ server, outside, owner, ids, restate }) {
   const agent = await proxyAgent(owner, { assignment: { mode: 'managed' }, budgetCentsMonthly: 20 });
   Object.assign(ids, { agent_id: agent.agentId, account_id: agent.accountId, proxy_key_id: agent.keyId });
+  const limited = { agent_id: agent.agentId, scope: ['proxy.openai'], spend_limit: '0.01' };
+  await refused(chat(server, (await newToken(owner, limited)).token, DIME_CALL), 429);
   outside.models.reply(A_DIME, A_DIME);
   await ok(chat(server, agent.key, DIME_CALL));
   await ok(chat(server, agent.key, DIME_CALL));
