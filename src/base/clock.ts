@@ -11,6 +11,9 @@ export const MINUTE_MS = 60 * SECOND_MS;
 export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
 
+/** The first time whose year ISO 8601 cannot write in four digits. */
+export const END_OF_TIME = Date.UTC(10_000);
+
 // Under load most calls fall in the same few seconds, and formatting a date is slow.
 const isoBySecond = new Map<number, string>();
 

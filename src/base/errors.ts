@@ -33,6 +33,11 @@ export class Refusal extends Error {
   ) {
     super(message, options.cause === undefined ? undefined : { cause: options.cause });
   }
+
+  withHeader(name: string, value: string): Refusal {
+    const headers = { ...this.options.headers, [name]: value };
+    return new Refusal(this.kind, this.code, this.message, { ...this.options, headers });
+  }
 }
 
 /** A store did not answer. After a write, this means that the outcome is unknown. */

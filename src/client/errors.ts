@@ -1,4 +1,4 @@
-import { isRecord } from '../base/json.js';
+import { isRecord, jsonOrNothing } from '../base/json.js';
 
 export interface ErrorFacts {
   readonly status?: number;
@@ -38,14 +38,6 @@ function codeAndMessage(body: unknown): readonly unknown[] {
   return 'code' in body ? [body.code, error] : [error, body.error_description];
 }
 
-function parsedIfJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return text;
-  }
-}
-
 export function factsOf({ status, headers }: Response): ErrorFacts {
   const retryAfter = headers.get('retry-after') ?? '';
   return {
@@ -57,7 +49,8 @@ export function factsOf({ status, headers }: Response): ErrorFacts {
 
 /** Reads the error body of any route family. Codes are put in lower case, so that one cause has one spelling. */
 export async function errorOf(response: Response): Promise<KeyledgerError> {
-  const body = parsedIfJson(await response.text());
+  const text = await response.text();
+  const body = jsonOrNothing(text) ?? text;
   const [code, message] = codeAndMessage(body);
   return new KeyledgerError(
     typeof code === 'string' ? code.toLowerCase() : 'unexpected_reply',

@@ -9,7 +9,7 @@ import { RequestAnswered, RequestClaimed } from '../events/request.js';
 import type { Aggregate, Decision } from './core/aggregate.js';
 import { type Context, streamOf } from './core/context.js';
 
-export const IDEMPOTENCY_WINDOW_MS = DAY_MS;
+const IDEMPOTENCY_WINDOW_MS = DAY_MS;
 
 /** A larger reply is made again from the request's events instead. */
 const MAX_STORED_REPLY_BYTES = 256 * 1024;
@@ -34,7 +34,7 @@ export const Requests: Aggregate<Claim | undefined> = {
   },
 };
 
-export function claimRequest(
+function claimRequest(
   claim: Claim | undefined,
   workspace: string,
   fingerprint: string,

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { SECOND_MS } from '../../base/clock.js';
 import { fromMinorUnits, toMinorUnits } from '../../base/currency.js';
 import { Refusal } from '../../base/errors.js';
+import { jsonOrNothing } from '../../base/json.js';
 import { amountOf } from '../../base/money.js';
 import type { Terms } from '../../events/subscription.js';
 import {
@@ -12,7 +13,7 @@ import {
   type RazorpayNews,
   type RazorpaySubscription,
 } from '../../ports/payments.js';
-import { callProvider, type Endpoint, jsonOrNothing } from './rest.js';
+import { callProvider, type Endpoint } from './rest.js';
 
 export interface RazorpayOptions {
   readonly baseUrl: string;

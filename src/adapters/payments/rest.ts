@@ -1,6 +1,7 @@
 // JSON over HTTP to a payment provider, bounded in time and tries.
 import type { z } from 'zod';
 import { Refusal } from '../../base/errors.js';
+import { jsonOrNothing } from '../../base/json.js';
 import { pause } from '../../base/waiting.js';
 import { ProviderRefusal } from '../../ports/payments.js';
 
@@ -31,14 +32,6 @@ interface Answer {
   readonly status: number;
   readonly body: unknown;
   readonly retryAfterSeconds: number | undefined;
-}
-
-export function jsonOrNothing(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }
 
 /** Undefined if no whole answer came. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Context } from '../../commands/core/context.js';
-import { storedRun } from '../../commands/run/decide.js';
+import { storedRun, type Viewer } from '../../commands/run/decide.js';
 import {
   RUN_STATUSES,
   responseSchema,
@@ -8,7 +8,7 @@ import {
   streamEventSchema,
   unixSeconds,
 } from '../../commands/run/response.js';
-import { Runs } from '../../commands/run/state.js';
+import { type Run, Runs } from '../../commands/run/state.js';
 import { type Feed, soFar } from '../../commands/run/stored.js';
 import { Transcript } from '../../commands/run/transcript.js';
 import { type RunDoc, runs, runsByParent, runsByToken } from '../../projections/runs.js';
@@ -47,6 +47,10 @@ const summary = z.object({
   agent_id: z.string().nullable(),
   cost: z.string().nullable(),
 });
+
+async function runOf(ctx: Context, viewer: Viewer, id: string): Promise<Run> {
+  return storedRun(await ctx.load(Runs, id), viewer);
+}
 
 async function summarise(ctx: Context, run: RunDoc): Promise<z.infer<typeof summary>> {
   return {
@@ -112,7 +116,7 @@ const childrenRoute = route({
   access,
   reply: tokenPageOf(summary),
   async handle({ ctx, reads, caller, params }) {
-    const { workspace, start } = storedRun(await ctx.load(Runs, params.response_id), caller);
+    const { workspace, start } = await runOf(ctx, caller, params.response_id);
     const where = { workspace, parentId: start.run_id };
     // The settings allow no run more sub-agents than fit a page.
     const children = await (await reads.fresh(runs)).find(runsByParent, { where, limit: MAX_PAGE });
@@ -140,12 +144,7 @@ export function responseReadingRoutes({ runner, stopping }: RunServices): Route[
       reply: responseSchema,
       otherReplies: [streamedReply],
       async handle({ ctx, caller, params, query, http }) {
-        const feed = await feedOf(
-          ctx,
-          http,
-          runner,
-          storedRun(await ctx.load(Runs, params.response_id), caller),
-        );
+        const feed = await feedOf(ctx, http, runner, await runOf(ctx, caller, params.response_id));
         if (!query.stream) return responseNow(ctx, feed);
         const lastSeen = checkInput(resumption, { 'Last-Event-ID': http.get('last-event-id') })[
           'Last-Event-ID'
@@ -171,12 +170,7 @@ export function responseReadingRoutes({ runner, stopping }: RunServices): Route[
       query: eventsQuery,
       reply: z.object({ object: z.literal('list'), data: z.array(streamEventSchema), has_more: z.boolean() }),
       async handle({ ctx, caller, params, query, http }) {
-        const feed = await feedOf(
-          ctx,
-          http,
-          runner,
-          storedRun(await ctx.load(Runs, params.response_id), caller),
-        );
+        const feed = await feedOf(ctx, http, runner, await runOf(ctx, caller, params.response_id));
         const events = await eventsOf(ctx, feed, query);
         return {
           object: 'list',

@@ -39,8 +39,7 @@ function basicSecret(http: Http): string | undefined {
 /** RFC 6749 section 5.2: a client that sent `Authorization` is challenged in the scheme that it used. */
 function withBasicChallenge(error: unknown): unknown {
   if (!(error instanceof Refusal && error.kind === 'unauthenticated')) return error;
-  const headers = { 'WWW-Authenticate': 'Basic realm="keyledger"' };
-  return new Refusal(error.kind, error.code, error.message, { ...error.options, headers });
+  return error.withHeader('WWW-Authenticate', 'Basic realm="keyledger"');
 }
 
 /** Undefined if the request has no assertion. */

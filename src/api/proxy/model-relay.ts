@@ -1,12 +1,12 @@
 // A call of a model. Its request is read whole, since what it may cost depends on it.
 import { Refusal } from '../../base/errors.js';
-import { findJsonFault, isRecord } from '../../base/json.js';
+import { findJsonFault, isRecord, jsonOrNothing } from '../../base/json.js';
 import { endOfTurn } from '../../base/waiting.js';
 import type { Context } from '../../commands/core/context.js';
 import type { CallPlan, ModelQuote } from '../../commands/metering/call.js';
 import { requireFitForManaged } from '../../commands/metering/managed.js';
 import { inputTokensOf, quoteModel, requireNoBudget } from '../../commands/metering/quote.js';
-import { badReply, decoded, jsonOrNothing, readWhole } from '../../commands/metering/reply-body.js';
+import { badReply, decoded, readWhole } from '../../commands/metering/reply-body.js';
 import { type MeteredApi, UsageMeter } from '../../commands/metering/usage.js';
 import type { EgressResponse } from '../../ports/egress.js';
 import { catalogueSettings } from '../../settings/sections/catalogue.js';
@@ -23,7 +23,7 @@ import {
 } from './relay.js';
 import { type Metering, StreamRelay } from './stream-relay.js';
 
-export const MAX_MODEL_BODY_BYTES = 32 * 1024 * 1024;
+const MAX_MODEL_BODY_BYTES = 32 * 1024 * 1024;
 
 export interface ModelRequest extends Metering {
   readonly quote: ModelQuote;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { iso } from '../../base/clock.js';
+import { END_OF_TIME, iso } from '../../base/clock.js';
 import { owned } from '../../base/ownership.js';
 import { requireScope } from '../../commands/access/caller.js';
 import { Agents } from '../../commands/agent/state.js';
@@ -21,10 +21,10 @@ const tag = 'Vault: API keys';
 
 const scopeSchema = z.enum(['agent', 'project', 'org']);
 
-/** An offset can carry a time in 9999 over into a year that ISO 8601 cannot write in four digits. */
+/** An offset can carry a time in 9999 over into the next year. */
 const expiry = z.iso
   .datetime({ offset: true })
-  .refine((time) => Date.parse(time) < Date.UTC(10_000), 'must be a time before the year 10000');
+  .refine((time) => Date.parse(time) < END_OF_TIME, 'must be a time before the year 10000');
 
 const newKey = z.strictObject({
   name: nameText,

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { Destination } from '../../commands/provider/upstream.js';
 import type { Credentials } from '../../events/provider.js';
-import { awsFields } from '../../settings/catalogue/providers.js';
+import { awsFields } from '../../settings/aws.js';
 import { checkInput, invalidField } from '../core/input.js';
 
 /** Pasted keys often end in a newline. */

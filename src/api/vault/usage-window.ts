@@ -1,6 +1,6 @@
 // Whose usage a request asks for, and over what time.
 import { z } from 'zod';
-import { DAY_MS, HOUR_MS } from '../../base/clock.js';
+import { DAY_MS, END_OF_TIME, HOUR_MS } from '../../base/clock.js';
 import { owned } from '../../base/ownership.js';
 import type { Caller } from '../../commands/access/caller.js';
 import { type Agent, Agents } from '../../commands/agent/state.js';
@@ -47,7 +47,7 @@ export function rangeWindow(
   { start, end }: { start?: string; end?: string },
 ): Window {
   const from = start ? Date.parse(start) : 0;
-  const to = end ? Date.parse(end) + (end.includes('T') ? 1 : DAY_MS) : Date.UTC(10_000);
+  const to = end ? Date.parse(end) + (end.includes('T') ? 1 : DAY_MS) : END_OF_TIME;
   if (start && from >= to) throw invalidField('end', 'is before start');
   return { workspace, agentId, from, to };
 }

@@ -19,7 +19,7 @@ import { Ledgers } from './state.js';
 
 export type { CallOutcome };
 
-export const HOLD_ID = 'hold_';
+const HOLD_ID = 'hold_';
 
 /** Long enough for a cluster to elect a leader. The call's reply waits meanwhile. */
 const SETTLE_FOR_MS = 20 * SECOND_MS;

@@ -94,10 +94,8 @@ function withFittingCap(
 
 /** The model SDKs sleep through any Retry-After in silence, and a daily limit's can be hours. */
 function withoutLongRetry(refusal: Refusal): Refusal {
-  const { kind, code, message, options } = refusal;
-  if ((options.retryAfterSeconds ?? 0) <= MAX_RETRY_SECONDS) return refusal;
-  const headers = { ...options.headers, 'x-should-retry': 'false' };
-  return new Refusal(kind, code, message, { ...options, headers });
+  const { retryAfterSeconds = 0 } = refusal.options;
+  return retryAfterSeconds > MAX_RETRY_SECONDS ? refusal.withHeader('x-should-retry', 'false') : refusal;
 }
 
 function worstCaseOf({ model, upstream }: CallPlan): bigint {

@@ -56,12 +56,3 @@ export function readWhole(body: Readable, maxBytes = MAX_REPLY_BYTES): Promise<B
     });
   });
 }
-
-/** Undefined for text that is not JSON. */
-export function jsonOrNothing(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}

@@ -1,6 +1,7 @@
 // The tools that the server runs for a model.
 import { z } from 'zod';
 import { Refusal } from '../../base/errors.js';
+import { jsonOrNothing } from '../../base/json.js';
 import { validate } from '../../base/validation.js';
 import type { Context } from '../../commands/core/context.js';
 import {
@@ -11,7 +12,6 @@ import {
   memoryIdOf,
   saveNote,
 } from '../../commands/memory/notes.js';
-import { jsonOrNothing } from '../../commands/metering/reply-body.js';
 import { MAX_ENTRY_CHARS } from '../../commands/run/limits.js';
 import type { RunOrder } from '../../commands/run/order.js';
 import type { Reads } from '../../projections/core/reads.js';

@@ -2,14 +2,13 @@
 import { createParser } from 'eventsource-parser';
 import { SECOND_MS } from '../../base/clock.js';
 import type { Refusal } from '../../base/errors.js';
-import { isRecord } from '../../base/json.js';
+import { isRecord, jsonOrNothing } from '../../base/json.js';
 import { blamesCaller } from '../../commands/metering/breakers.js';
 import { beginMeteredCall, type MeteredCall } from '../../commands/metering/call.js';
 import { inputTokensOf, requireNoBudget } from '../../commands/metering/quote.js';
 import {
   badReply,
   decoded,
-  jsonOrNothing,
   MAX_REPLY_BYTES,
   readFailure,
   readWhole,

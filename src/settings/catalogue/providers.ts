@@ -5,12 +5,6 @@ import { secretFrom } from '../secrets.js';
 import type { RawSettings } from '../section.js';
 import { httpUrl } from '../values.js';
 
-export interface AwsCredential {
-  readonly accessKeyId: string;
-  readonly secretAccessKey: string;
-  readonly region: string;
-}
-
 export interface Provider {
   readonly slug: string;
   readonly displayName: string;
@@ -31,27 +25,6 @@ const BUILT_IN = new Map<string, Pick<Provider, 'displayName' | 'baseUrl' | 'aut
   ['resend', { displayName: 'Resend', baseUrl: 'https://api.resend.com', auth: 'bearer' }],
   ['s3', { displayName: 'AWS S3', baseUrl: 'https://s3.{region}.amazonaws.com', auth: 'sigv4' }],
 ]);
-
-export const awsFields = {
-  accessKeyIdEnv: z.string(),
-  secretAccessKeyEnv: z.string(),
-  region: z
-    .string()
-    .regex(/^[a-z\d-]{1,32}$/, 'must be a region such as eu-west-1')
-    .default('us-east-1'),
-};
-
-export function awsCredentialOf(
-  given: z.output<z.ZodObject<typeof awsFields>>,
-  raw: RawSettings,
-  setting: string,
-): AwsCredential {
-  return {
-    accessKeyId: secretFrom(raw, given.accessKeyIdEnv, `${setting}.accessKeyIdEnv`),
-    secretAccessKey: secretFrom(raw, given.secretAccessKeyEnv, `${setting}.secretAccessKeyEnv`),
-    region: given.region,
-  };
-}
 
 const providerEntry = z.strictObject({
   displayName: z.string().min(1).max(100).optional(),

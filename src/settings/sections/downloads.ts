@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { type AwsCredential, awsCredentialOf, awsFields } from '../catalogue/providers.js';
+import { type AwsCredential, awsCredentialOf, awsFields } from '../aws.js';
 import { defineSection } from '../section.js';
 import { httpUrl } from '../values.js';
 

@@ -4,7 +4,7 @@ import { useApi } from '../../api/queries';
 import { Field } from '../../ui/fields';
 import { Action } from '../../ui/form';
 
-export const PROVIDER_NAMES = { google: 'Google', github: 'GitHub' };
+const PROVIDER_NAMES = { google: 'Google', github: 'GitHub' };
 
 export function EmailField({ initial }: { initial?: string }): ReactNode {
   return <Field label="Email" name="email" type="email" autoComplete="username" defaultValue={initial} />;
