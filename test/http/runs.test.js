@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { StoreUnavailable } from '#src/base/errors.js';
 import { signUp } from '../support/accounts.js';
 import { ok, refused } from '../support/client.js';
@@ -129,6 +130,25 @@ describe('runs', () => {
       finish.open();
       for (const { id } of going) await world.ended(id);
       await eventually(() => world.run());
+    });
+
+    it('have no idle limit while the model works, and have it again for a reader who never reads', async () => {
+      let socket;
+      let limitOnReply;
+      const watch = (started) => {
+        if (started.request.url !== '/v1/responses') return;
+        socket = started.socket;
+        started.response.once('prefinish', () => {
+          limitOnReply = socket.timeout;
+        });
+      };
+      subscribe('http.server.request.start', watch);
+      const wait = gate();
+      world.models.reply({ wait });
+      const running = world.run().finally(() => unsubscribe('http.server.request.start', watch));
+      await eventually(() => socket?.timeout === 0).finally(wait.open);
+      await running;
+      assert.equal(limitOnReply, 120_000);
     });
 
     it('keep an input and an output that are each larger than one append, and any character in them', async () => {

@@ -97,6 +97,16 @@ async function begin(
   return run ? feedOf(ctx, http, runner, joinable(run)) : start(ctx);
 }
 
+/**
+ * Nothing moves on the connection while the model works, and the run has time limits of its own. Afterwards the
+ * limit applies again, or a client that never reads would keep its reply in memory for ever.
+ */
+function withoutIdleLimit<T>({ req: { socket } }: Http, work: Promise<T>): Promise<T> {
+  const { timeout = 0 } = socket;
+  socket.setTimeout(0);
+  return work.finally(() => socket.setTimeout(timeout));
+}
+
 /** Nobody can come back for a run that is not stored, so it stops when its caller leaves. */
 function cancelOnLeaving(ctx: Context, caller: RunCaller, runId: string, { res }: Http): void {
   const cancel = (): void => {
@@ -141,9 +151,9 @@ function creationRoute(path: string, id: string, { runner }: RunServices): Route
       if (!store) cancelOnLeaving(ctx, caller, runId, http);
       const connected = whileConnected(http);
       if (body.stream) return streamRun(ctx, http, feed, 0, connected);
-      // Nothing moves on the connection while the model works. The run has time limits of its own.
-      if (!body.background) http.req.setTimeout(0);
-      const response = await (body.background ? responseNow(ctx, feed) : responseAtEnd(ctx, feed, connected));
+      const response = await (body.background
+        ? responseNow(ctx, feed)
+        : withoutIdleLimit(http, responseAtEnd(ctx, feed, connected)));
       if (connected.aborted) return Reply.written;
       // Text is not kept for an Idempotency-Key. A retry reads the run again, so it has no second copy to outlive it.
       return new Reply(200, JSON.stringify(response), { type: 'application/json' });
