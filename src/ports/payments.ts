@@ -11,6 +11,8 @@ export class ProviderRefusal extends Refusal {
   constructor(
     message: string,
     readonly providerStatus: number,
+    /** The field of our request that it named. */
+    readonly field?: string,
   ) {
     super('upstream_failed', 'payment_provider_refused', message);
   }

@@ -70,8 +70,26 @@ describe('a subscription through Mollie', () => {
       [{ currency: 'USD', value: '187.00' }, '12 months'],
     );
     const twoCycles = { planId: 'pro:annual', billingCycle: 'monthly' };
-    for (const bad of [{ planId: 'free' }, { planId: 'gold' }, { planId: 'pro', coupon: 'nope' }, twoCycles])
+    for (const bad of [{ planId: 'pro', coupon: 'nope' }, twoCycles])
       await refused(account.api.post('/api/subscriptions/checkout', { ...bad, redirectUrl }), 400);
+  });
+
+  it('is refused for an id that names no plan or price', async () => {
+    for (const planId of ['free', 'gold', 'pro:annual:x', 'pro:annual:', 'pro:', 'pro:weekly', ':annual']) {
+      const reply = account.api.post('/api/subscriptions/checkout', { planId, redirectUrl });
+      assert.match((await refused(reply, 400)).body.error, /^planId: /);
+    }
+  });
+
+  it('is refused with 400 in a currency that Mollie does not take', async () => {
+    const reply = account.api.post('/api/subscriptions/checkout', {
+      planId: 'pro',
+      country: 'IN',
+      redirectUrl,
+    });
+    const { body } = await refused(reply, 400, 'amount_not_accepted');
+    assert.match(body.error, /^\d+\.00 INR cannot be paid here\. Mollie refused: .*currency/);
+    await assertSubscription(account, { planId: 'free' });
   });
 
   it('changes plan at once, stops the old charges and keeps the credit that was paid for', async () => {

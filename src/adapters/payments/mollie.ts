@@ -96,7 +96,7 @@ export class MollieApi implements Mollie {
   private readonly webhookUrl: string;
 
   constructor({ baseUrl, apiKey, timeoutMs, webhookUrl }: MollieOptions) {
-    const reason = z.object({ detail: z.string() }).transform(({ detail }) => detail);
+    const reason = z.object({ detail: z.string(), field: absent(z.string()) });
     this.endpoint = { name: 'Mollie', baseUrl, timeoutMs, authorization: `Bearer ${apiKey}`, reason };
     this.webhookUrl = webhookUrl;
   }

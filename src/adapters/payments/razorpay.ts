@@ -156,7 +156,7 @@ export class RazorpayApi implements Razorpay {
       authorization: `Basic ${Buffer.from(`${keyId}:${keySecret}`).toString('base64')}`,
       reason: z
         .object({ error: z.object({ description: z.string() }) })
-        .transform(({ error }) => error.description),
+        .transform(({ error }) => ({ detail: error.description })),
     };
   }
 

@@ -15,8 +15,8 @@ export interface Endpoint {
   readonly authorization: string;
   /** For a call and its retries together. */
   readonly timeoutMs: number;
-  /** Reads the provider's own words from an error body. */
-  readonly reason: z.ZodType<string>;
+  /** Reads the provider's own words from an error body, and the field that it names. */
+  readonly reason: z.ZodType<{ readonly detail: string; readonly field?: string }>;
 }
 
 export interface Call<T> {
@@ -76,8 +76,8 @@ function failure({ name, reason }: Endpoint, answer: Answer | undefined): Refusa
   // What a provider says of a bad credential may quote it.
   if (status === 401 || status === 403) return failed("does not accept this instance's credentials");
   if (![400, 404, 410, 422].includes(status)) return failed(`answered ${status}; try again`);
-  const said = reason.safeParse(body).data?.slice(0, MAX_REASON_LENGTH) ?? `status ${status}`;
-  return new ProviderRefusal(`${name} refused: ${said}`, status);
+  const { detail = `status ${status}`, field } = reason.safeParse(body).data ?? {};
+  return new ProviderRefusal(`${name} refused: ${detail.slice(0, MAX_REASON_LENGTH)}`, status, field);
 }
 
 export async function callProvider<T>(endpoint: Endpoint, call: Call<T>): Promise<T> {

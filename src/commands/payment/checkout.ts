@@ -1,7 +1,8 @@
 // Payments that a person completes on Mollie's page.
+import { decimalOf } from '../../base/currency.js';
 import { Refusal } from '../../base/errors.js';
 import { derivedId } from '../../base/ids.js';
-import type { Gateways, NewMolliePayment } from '../../ports/payments.js';
+import { type Gateways, type NewMolliePayment, ProviderRefusal } from '../../ports/payments.js';
 import type { Context } from '../core/context.js';
 import { SUBSCRIPTION_ID } from '../subscription/state.js';
 import { customerOf } from './customer.js';
@@ -27,6 +28,13 @@ export function mollieRequestFor(bill: Bill): NewMolliePayment {
   const withMandate = purpose === 'recharge' ? 'recurring' : 'first';
   const sequence = purpose === 'topup' ? 'oneoff' : withMandate;
   return { id, workspaceId, amount, currency, description, sequence, customerId, mandateId };
+}
+
+/** Which currencies and amounts work depends on the Mollie account. The caller chose them, and a retry cannot help. */
+function checkoutFailure(error: unknown, { amount, currency }: Bill): unknown {
+  if (!(error instanceof ProviderRefusal) || error.field?.split('.')[0] !== 'amount') return error;
+  const message = `${decimalOf(amount, currency)} ${currency} cannot be paid here. ${error.message}`;
+  return new Refusal('invalid', 'amount_not_accepted', message);
 }
 
 export class Checkouts {
@@ -56,7 +64,9 @@ export class Checkouts {
     };
     let { state } = await ctx.execute(Payments, id, (payment) => requestPayment(payment, bill));
     if (state && !state.reference) {
-      const made = await mollie.createPayment({ ...mollieRequestFor(state), redirectUrl });
+      const made = await mollie
+        .createPayment({ ...mollieRequestFor(state), redirectUrl })
+        .catch((error: unknown) => Promise.reject(checkoutFailure(error, bill)));
       // Only a payment that has been fetched and compared counts as paid.
       const opened = { ...made, outcome: 'open' } as const;
       ({ state } = await ctx.execute(Payments, id, (payment) =>

@@ -2,7 +2,7 @@ import { decimalOf, minorUnitOf } from '../../base/currency.js';
 import { Refusal } from '../../base/errors.js';
 import { formatAmount, most } from '../../base/money.js';
 import type { Terms } from '../../events/subscription.js';
-import { type Coupon, type Cycle, planSettings, pricesIn } from '../../settings/sections/plans.js';
+import { type Coupon, CYCLES, type Cycle, planSettings, pricesIn } from '../../settings/sections/plans.js';
 import type { Context } from '../core/context.js';
 
 export interface Choice {
@@ -29,7 +29,9 @@ function couponFor(ctx: Context, code: string, plan: string): Coupon {
 export function quote(ctx: Context, choice: Choice, planField: string): { terms: Terms; trialDays: number } {
   const { plans, regionOf } = planSettings.of(ctx.core.settings);
   // A price's own id, such as `pro:annual`, names its cycle.
-  const [planId = '', wanted = choice.billingCycle] = choice.plan.split(':');
+  const named = CYCLES.find((cycle) => choice.plan.endsWith(`:${cycle}`));
+  const planId = named ? choice.plan.slice(0, -named.length - 1) : choice.plan;
+  const wanted = named ?? choice.billingCycle;
   if (wanted !== (choice.billingCycle ?? wanted))
     throw badChoice('billingCycle', `differs from that of ${planField}`);
   const plan = plans.get(planId);
