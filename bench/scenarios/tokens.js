@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { ok } from '../../test/support/client.js';
 import { load } from '../harness/load.js';
 import { compare, quick, report, summary, times } from '../harness/measure.js';
@@ -20,8 +21,8 @@ export async function run() {
     return (await reply.json()).access_token;
   });
 
-  // In one second wrk does not get round the list, so each of these tokens is new to the server.
   const first = await load(verifying, 1);
+  assert.ok(quick || first.rate < LIVE_TOKENS, 'wrk got round the list, so some tokens were not new');
   report('Verify a token for the first time', first.rate, 'a second', { detail: summary(first) });
   await load(verifying, quick ? 1 : 4);
 
