@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { S3 } from '@aws-sdk/client-s3';
 import { startBuckets } from '../stand-ins/s3-buckets.js';
 import { signUp } from '../support/accounts.js';
+import { newToken } from '../support/agents.js';
 import { ok, refused } from '../support/client.js';
 import { eventually } from '../support/eventually.js';
 import { callsOf, chat, gate, rawRequest, useProxy } from '../support/proxy.js';
@@ -422,6 +424,27 @@ describe('the proxy, forwarding', () => {
       const { status, providers } = await statusOfProviders();
       assert.deepEqual([status, providers.length], ['operational', 6]);
     });
+  });
+
+  it('checks the caller again when the body of a model call was held back', async () => {
+    provider.always({});
+    async function statusAfter(secret, meanwhile) {
+      const path = '/proxy/openai/v1/chat/completions';
+      const headers = { expect: '100-continue' };
+      const { request, response } = rawRequest(server, secret, { method: 'POST', path, headers });
+      await once(request, 'continue');
+      // A later call that has been answered shows that this one has been let in.
+      await ok(chat(server, secret));
+      await meanwhile();
+      request.end(JSON.stringify({ model: 'small', messages: [] }));
+      return (await response).resume().statusCode;
+    }
+    const { key, keyId, agentId } = await proxyAgent(account);
+    const { token, token_id } = await newToken(account, { agent_id: agentId, scope: ['proxy.openai'] });
+    for (const secret of [key, token]) assert.equal(await statusAfter(secret, () => {}), 200);
+    assert.equal(await statusAfter(token, () => ok(account.api.post(`/v1/tokens/${token_id}/revoke`))), 401);
+    assert.equal(await statusAfter(key, () => ok(account.api.delete(`/vault/v1/api-keys/${keyId}`))), 401);
+    assert.equal(provider.requests.length, 6);
   });
 
   it('counts the body of a model call against its room for as long as the call outlasts its client', async () => {

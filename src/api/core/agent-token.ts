@@ -2,7 +2,8 @@
 import { Refusal, unauthenticated } from '../../base/errors.js';
 import type { Context } from '../../commands/core/context.js';
 import type { Proof } from '../../commands/oauth/dpop.js';
-import { type DeadToken, type LiveToken, verifyToken } from '../../commands/token/verify.js';
+import { Tokens } from '../../commands/token/state.js';
+import { type DeadToken, type LiveToken, standingOf, verifyToken } from '../../commands/token/verify.js';
 import type { Actor } from '../../events/core/envelope.js';
 import type { Access, Http } from './route.js';
 
@@ -65,6 +66,12 @@ export async function agentTokenOf(
     caps,
     ...live,
   };
+}
+
+/** For a token that has been presented already, since its DPoP proof works once. */
+export async function requireStillLive(ctx: Context, tokenId: string): Promise<void> {
+  const standing = await standingOf(ctx, await ctx.load(Tokens, tokenId));
+  if (!standing.valid) throw refusalOf(standing, undefined);
 }
 
 export const agentToken: Access<TokenCaller> = {

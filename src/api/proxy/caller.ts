@@ -7,7 +7,7 @@ import { KeyUses } from '../../commands/api-key/uses.js';
 import type { Context } from '../../commands/core/context.js';
 import type { CallPlan } from '../../commands/metering/call.js';
 import { TOKEN_PREFIX } from '../../commands/token/format.js';
-import { agentTokenOf } from '../core/agent-token.js';
+import { agentTokenOf, requireStillLive } from '../core/agent-token.js';
 import type { Access, Http, Principal } from '../core/route.js';
 
 export interface ProxyCaller extends Principal {
@@ -65,6 +65,13 @@ async function callerOfToken(ctx: Context, http: Http, secret: string): Promise<
     tokens: caps,
     secret,
   };
+}
+
+/** Throws if the caller's credential or agent has ceased to stand since its request began. */
+export async function confirmCaller(ctx: Context, { tokens, secret, agent }: ProxyCaller): Promise<void> {
+  if (tokens?.[0]) return requireStillLive(ctx, tokens[0].id);
+  const { workspace, binding } = await authenticateProxyKey(ctx, secret);
+  await agentOfKey(ctx, workspace, binding, agent.id);
 }
 
 export const proxyAgent: Access<ProxyCaller> = {

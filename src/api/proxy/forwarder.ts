@@ -13,7 +13,7 @@ import {
 import { proxySettings } from '../../settings/sections/proxy.js';
 import { keepBytes } from '../core/admission.js';
 import type { Http } from '../core/route.js';
-import { type ProxyCaller, splitProxyPath } from './caller.js';
+import { confirmCaller, type ProxyCaller, splitProxyPath } from './caller.js';
 import { forwardedHeaders } from './headers.js';
 import { type ModelRequest, readModelRequest, relayModel } from './model-relay.js';
 import { relayPlain } from './plain-relay.js';
@@ -32,11 +32,8 @@ interface Prepared {
 }
 
 /** Everything that can refuse a call without the ledger. */
-async function prepare(
-  ctx: Context,
-  http: Http,
-  { agent, tokens, keyId, secret }: ProxyCaller,
-): Promise<Prepared> {
+async function prepare(ctx: Context, http: Http, caller: ProxyCaller): Promise<Prepared> {
+  const { agent, tokens, keyId, secret } = caller;
   const { method, search } = http;
   const { slug, encodedPath } = splitProxyPath(http);
   const account = await findAccount(ctx, agent, slug);
@@ -59,7 +56,10 @@ async function prepare(
   };
   const kind = kindOfRoute(ctx, upstream, method, path);
   if (kind !== 'plain' && kind !== 'billed') {
+    const arrived = http.req.complete;
     const model = await readModelRequest(ctx, http, kind, plan);
+    // Holding a body back must not keep a revoked credential able to spend.
+    if (!arrived) await confirmCaller(ctx.renewed(), caller);
     return { plan: { model: model.quote, ...plan }, request, model };
   }
   if (upstream.managed) {
