@@ -30,6 +30,8 @@ function empty(names) {
     for (const name of names)
       for (const collection of await client.db(name).collections())
         await collection.deleteMany({}, { writeConcern: { w: 1 } });
+    // The next instance reads only what a majority has, and this waits until that includes the above.
+    await client.db(names[0]).collection('checkpoints').deleteMany({}, { writeConcern: { w: 'majority' } });
   });
 }
 
