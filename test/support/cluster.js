@@ -31,7 +31,10 @@ function empty(names) {
       for (const collection of await client.db(name).collections())
         await collection.deleteMany({}, { writeConcern: { w: 1 } });
     // The next instance reads only what a majority has, and this waits until that includes the above.
-    await client.db(names[0]).collection('checkpoints').deleteMany({}, { writeConcern: { w: 'majority' } });
+    await client
+      .db(names[0])
+      .collection('checkpoints')
+      .deleteMany({}, { writeConcern: { w: 'majority' } });
   });
 }
 
